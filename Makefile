@@ -1,0 +1,50 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.lock
+
+.PHONY: lab reproduce test lint book wheel-test benchmark notebooks lock
+
+lab: $(VENV)/has-core
+	$(BIN)/jupyter lab --notebook-dir=. --LabApp.default_url=/lab/tree/notebooks/00_start_here.ipynb
+
+reproduce: $(VENV)/has-core
+	$(BIN)/coea reproduce
+
+# A notebook's cells must stay together on one worker.
+test: $(VENV)/has-test
+	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=loadscope
+
+lint: $(VENV)/has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+book: $(VENV)/has-book
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs --doctree-dir build/doctrees . build/book
+	@echo "Open build/book/index.html"
+
+wheel-test: $(VENV)/has-dev
+	$(BIN)/python -m pytest tests/installed.py
+
+benchmark: $(VENV)/has-dev
+	$(BIN)/python benchmarks/run.py
+
+notebooks: $(VENV)/has-test
+	$(BIN)/python tools/refresh_notebooks.py $(ONLY)
+
+# Needs uv. One lock file serves every platform and Python version.
+lock:
+	uv pip compile --quiet --all-extras --universal --python-version 3.11 --no-header --no-annotate pyproject.toml -o requirements.lock
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "coea needs Python 3.11 or later: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/has-core: pyproject.toml requirements.lock | $(BIN)/python
+	$(INSTALL) --editable .
+	@touch $@
+
+$(VENV)/has-%: pyproject.toml requirements.lock | $(BIN)/python
+	$(INSTALL) --editable '.[$*]'
+	@touch $@
