@@ -1,0 +1,17 @@
+from ._algorithms import EA as EA
+from ._algorithms import CoEA as CoEA
+from ._algorithms import PDCoEA as PDCoEA
+from ._exact import drift as drift
+from ._exact import drift_field as drift_field
+from ._exact import expected_generations as expected_generations
+from ._exact import expected_trajectory as expected_trajectory
+from ._exact import mutation_law as mutation_law
+from ._exact import runtime_distribution as runtime_distribution
+from ._exact import survivor_law as survivor_law
+from ._games import Diagonal as Diagonal
+from ._games import Game as Game
+from ._games import GeneralBoundary as GeneralBoundary
+from ._simulate import simulate as simulate
+from ._simulate import trajectory as trajectory
+from ._validate import AccuracyError as AccuracyError
+from ._validate import InputError as InputError

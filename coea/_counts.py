@@ -1,0 +1,111 @@
+"""The counts route: sampling the survivor's number of ones from its law, at any λ."""
+
+import time
+from collections.abc import Callable
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d, minimum_filter1d
+
+from . import _kernels
+from ._laws import mutation_reach, mutation_window
+from ._problem import Problem
+from ._validate import InputError
+
+MAX_POPULATION_WORK = 10**7  # keeps one generation of the PDCoEA well under a second
+_MAX_KEPT_LAWS = 2**18  # 17 MB for each thread
+_SLICE_SECONDS = 0.05  # how long compiled code may run between looks at Ctrl-C
+_CODES = {"coea": _kernels.COEA, "ea": _kernels.EA, "pdcoea": _kernels.PDCOEA}
+
+
+def require_feasible(problem: Problem) -> None:
+    problem.boundary('engine="counts"')
+    if problem.name == "pdcoea":
+        most = MAX_POPULATION_WORK // (2 * mutation_reach(problem.n, problem.algorithm.chi) + 1)
+        if problem.algorithm.lam > most:
+            raise InputError(f"lam must be at most {most} here, since the PDCoEA stores every member")
+
+
+def lanes_per_batch(problem: Problem) -> int:
+    return max(1, min(256, 4096 // problem.algorithm.lam)) if problem.name == "pdcoea" else 256
+
+
+def build_model(problem: Problem, stop_on_target: bool = True) -> _kernels.Model:
+    n, chi, ceiling = problem.n, problem.algorithm.chi, problem.boundary('engine="counts"')._ceiling
+    lam = 1.0 if problem.name == "pdcoea" else float(problem.algorithm.lam)  # the PDCoEA has no broods
+    reach, ones = mutation_reach(n, chi, lam), np.arange(n + 1)
+    centre = (ones + chi * (n - 2 * ones) / n + 0.5).astype(np.int64)
+    # At the low bar every mutant within reach wins, and at the high bar none does.
+    bars = np.empty((2, 2 * n + 2), dtype=np.int32)
+    bars[0, _kernels.X :: 2] = minimum_filter1d(ceiling, 2 * reach + 1, mode="nearest")[centre]
+    bars[1, _kernels.X :: 2] = maximum_filter1d(ceiling, 2 * reach + 1, mode="nearest")[centre] + 1
+    bars[0, _kernels.Y :: 2] = np.maximum(centre - reach, 0) - 1
+    bars[1, _kernels.Y :: 2] = np.minimum(centre + reach, n)
+    start, start_law = problem.start, np.ones(1)
+    if start is None:  # a uniform string is any string with its bits flipped at rate 1/2
+        support, chances = mutation_window(n, n / 2, 0, mutation_reach(n, n / 2))
+        start, start_law = (int(support[0]), int(support[0])), chances
+    return _kernels.Model(
+        algorithm=_CODES[problem.name],
+        n=n,
+        lam=lam,
+        chi=chi,
+        reach=reach,
+        short_reach=mutation_reach(n, chi),
+        ceiling=ceiling,
+        bars=bars,
+        stride=min(2 * n + 2, 20251),  # any number that spreads small multiples over the slots
+        start=start,
+        start_law=start_law,
+        restart_every=problem.restart_every,
+        optimum=problem.game.optimum,
+        radius=problem.radius if stop_on_target else -1,
+    )
+
+
+class Sampler:
+    """One thread's working memory, which lasts from batch to batch."""
+
+    def __init__(self, problem: Problem, model: _kernels.Model) -> None:
+        self.model = model
+        self.population = problem.algorithm.lam if problem.name == "pdcoea" else 1
+        laws = 2 * (model.n + 1) * (2 * model.reach + 3)
+        size = (min(1 << laws.bit_length(), _MAX_KEPT_LAWS) + 1) * _kernels.LINE
+        memory = np.zeros(size + _kernels.LINE, dtype=np.int32)
+        to_cache_line = -memory.ctypes.data % 64 // 4
+        self.kept = memory[to_cache_line : to_cache_line + size]
+        self.scratch = np.empty((4, 2 * model.reach + 2))
+
+    def play(
+        self,
+        streams: np.ndarray,
+        generations: int,
+        report: Callable[[float], None],
+        path: np.ndarray | None = None,
+    ) -> np.ndarray:
+        """A row (generation of success or -1, X, Y) for each stream. `report` hears how many runs are done."""
+        count, path = streams.shape[1], np.empty((0, 2), dtype=np.int64) if path is None else path
+        lanes = _kernels.Lanes(
+            run=np.arange(count),
+            streams=streams,
+            pairs=np.zeros((2, count), dtype=np.uint32),
+            members=np.zeros((count, 2, 2, self.population), dtype=np.uint32),
+            outcomes=np.full((count, 3), -1, dtype=np.int64),
+            kept=self.kept,
+            keys=self.kept.view(np.int64),
+            plan=np.empty(count, dtype=np.uint32),
+            words=np.empty(count, dtype=np.int64),
+            scratch=self.scratch,
+        )
+        # No slice may outlast a second, even if every draw in it needs a new law.
+        draw = self.model.reach + 20 + self.model.start_law.size // (self.model.restart_every or 10**9)
+        longest = max(1, 2 * 10**7 // (self.population * draw))
+        t, running, steps = 0, count, max(1, longest // 16)
+        while running and t <= generations:
+            began, end = time.perf_counter(), min(t + max(1, steps // running), generations + 1)
+            running, t = _kernels.advance(self.model, lanes, running, t, end, path), end
+            steps = (
+                min(2 * steps, longest) if time.perf_counter() - began < _SLICE_SECONDS else steps // 2 + 1
+            )
+            report(count - running + running * t / (generations + 1))
+        lanes.outcomes[lanes.run[:running], 1:] = lanes.pairs[:, :running].T
+        return lanes.outcomes

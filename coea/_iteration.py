@@ -1,0 +1,127 @@
+"""Hitting times of the CoEA at a large n, by a Krylov method with a certified error.
+
+The times h solve Ah = b, where A⁻¹ has no negative entry and b ≥ 1. So a guess whose residual is at most ρ at
+every state is within a factor 1 ± ρ of the truth at every state, however it was found. No state is dropped.
+"""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from scipy import ndimage, sparse
+from scipy.sparse.linalg import LinearOperator, bicgstab, splu
+
+from ._chain import Chain, Move
+from ._progress import Leash, in_threads, progress_bar
+from ._validate import AccuracyError
+
+AIM, PROMISE = 1e-8, 1e-6  # relative errors
+_ROUNDING = 2e-14  # allowed for the operator's own rounding, for each generation of the longest time
+_TOO_SLOW = (
+    f"the solver cannot certify a relative error of {PROMISE:g}, as happens when runs take over about 10^7 "
+    "generations; use an n of at most 100, or simulate"
+)
+_ROUNDS, _STEPS, _SMOOTHING = 6, 50, 3
+_TILES_A_SIDE, _NEAR, _MOST_SINGLES = 200, 7, 60_000
+
+
+def linear_system(chain: Chain) -> tuple[LinearOperator, np.ndarray]:
+    """A and b, over one cycle of two generations. States on the target have h = 0."""
+    (y_moves, x_moves), alive = chain.cycle, chain.alive
+
+    def multiply(flat: np.ndarray) -> np.ndarray:
+        times = flat.reshape(alive.shape)
+        return (times - alive * y_moves.expect(alive * x_moves.expect(times))).ravel()
+
+    return _operator(multiply, alive.size), (alive * (1 + y_moves.expect(alive * 1.0))).ravel()
+
+
+def _operator(multiply: Callable[[np.ndarray], np.ndarray], size: int) -> LinearOperator:
+    return LinearOperator((size, size), multiply, dtype=float)
+
+
+def _lumps(chain: Chain) -> np.ndarray:
+    """Number the states so that far from the boundary, where h is smooth, neighbours share a number."""
+    wins = chain.x_wins
+    distance = ndimage.distance_transform_cdt(wins) + ndimage.distance_transform_cdt(~wins)
+    spread = math.sqrt(chain.chi * (1 - chain.chi / chain.n))
+    side = math.ceil(max(chain.n / _TILES_A_SIDE, spread))
+    single = (distance >= 0) & (distance < _NEAR)
+    if spread > 2.5 or single.sum() > _MOST_SINGLES:  # the direct solve would take longer than it saves
+        single[:] = False
+    states = np.arange(wins.size).reshape(wins.shape)
+    tiles = wins.size + chain.states[:, None] // side * len(wins) + chain.states // side
+    lumps = np.full(wins.shape, -1, dtype=np.int32)
+    lumps[chain.alive] = np.unique(np.where(single, states, tiles)[chain.alive], return_inverse=True)[1]
+    lumps[~chain.alive] = lumps.max() + 1  # the target comes last
+    return lumps
+
+
+def _lumped_move(move: Move, lumps: np.ndarray, least: float) -> sparse.csr_array:
+    """A move between lumps, in which the jumps rarer than `least` stay where they are."""
+    count, matrix = lumps.max() + 1, move.mutation.matrix
+    lumps, (wins, if_win, if_lose) = lumps if move.axes == (0,) else lumps.T.copy(), move.by_mover
+    parts = []
+    for ones, law in enumerate(matrix):
+        to = np.flatnonzero(law * if_win[ones].max() > least)
+        chances = law[to, None] * np.where(wins[to], if_win[ones], if_lose[ones])
+        jump, other = np.nonzero((chances > least) & (lumps[to] != lumps[ones]))
+        parts.append((chances[jump, other], lumps[ones, other], lumps[to[jump], other]))
+    chances, sources, goals = (np.concatenate(column) for column in zip(*parts, strict=True))
+    flow = sparse.csr_array((chances, (sources, goals)), shape=(count, count))
+    flow = sparse.diags_array(1 / np.maximum(np.bincount(lumps.ravel()), 1)) @ flow
+    return (flow + sparse.diags_array(1 - flow.sum(axis=1)))[:-1, :-1]
+
+
+def _preconditioner(chain: Chain, system: LinearOperator) -> LinearOperator:
+    """Solve the lumped chain directly, which settles the slow modes, then take a few steps of the real one."""
+    lumps = _lumps(chain)
+    least = 1e-6 * min(chain.chi, 1)
+    y_moves, x_moves = (_lumped_move(move, lumps, least) for move in chain.cycle)
+    coarse = sparse.eye_array(y_moves.shape[0]) - y_moves @ x_moves
+    factors = splu(
+        coarse.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
+    )
+    lumps = lumps.ravel().astype(np.intp)
+    sizes = np.bincount(lumps)[: y_moves.shape[0]]
+
+    def improve(residual: np.ndarray) -> np.ndarray:
+        step = np.append(factors.solve(np.bincount(lumps, residual)[: sizes.size] / sizes), 0)[lumps]
+        for _ in range(_SMOOTHING):
+            step += residual - system @ step
+        return step
+
+    return _operator(improve, lumps.size)
+
+
+def _solve(chain: Chain, leash: Leash) -> np.ndarray:
+    system, costs = linear_system(chain)
+    try:
+        preconditioner = _preconditioner(chain, system)
+    except RuntimeError:  # the lumped chain is singular: some states all but never finish
+        raise AccuracyError(_TOO_SLOW) from None
+    times, error = np.zeros(costs.size), math.inf
+    for _ in range(_ROUNDS):
+        goal = (
+            max(AIM, _ROUNDING * times.max()) * math.sqrt(costs.size) / 50
+        )  # the solver sees only the 2-norm
+        with np.errstate(all="ignore"):
+            guess, _ = bicgstab(
+                system, costs, times, rtol=0, atol=goal, maxiter=_STEPS, M=preconditioner, callback=leash
+            )
+            rounding, residual = _ROUNDING * np.abs(guess).max(), np.abs(costs - system @ guess).max()
+        if not (residual + rounding < error / 2 and rounding < PROMISE):
+            break
+        times, error = guess, residual + rounding
+        if residual < max(10 * AIM, rounding):
+            break
+    if not error <= PROMISE:
+        raise AccuracyError(_TOO_SLOW)
+    return times.reshape(chain.alive.shape) * chain.alive
+
+
+def hitting_times(chain: Chain) -> np.ndarray:
+    # All in one thread: SuperLU frees its factors only in the thread that made them.
+    with progress_bar("solving") as bar:
+        return in_threads([partial(_solve, chain)], lambda: bar.update(0))[0]

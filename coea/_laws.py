@@ -1,0 +1,128 @@
+"""The one-step laws, on which the counts and exact routes both rest.
+
+Mutation: a parent with k ones has a mutant with k + Bin(n − k, χ/n) − Bin(k, χ/n) ones.
+Selection: if one mutant wins with probability p, the survivor of λ is a mutant conditioned on winning
+with probability 1 − (1 − p)^λ, and otherwise a mutant conditioned on losing.
+"""
+
+import math
+
+import numpy as np
+
+from ._jit import inlined, jit
+
+NEGLIGIBLE = 1e-30  # the chance, per generation, of an offspring beyond where mutation's law is cut
+
+
+def mutation_reach(n: int, chi: float, lam: float = 1) -> int:
+    """How far from its centre mutation's law must go for λ offspring to stay inside (Bennett's inequality)."""
+    variance = chi * (n - chi) / n
+    needed = math.log(2 / NEGLIGIBLE) + math.log(lam)
+    reach = max(1, int(math.sqrt(2 * variance * needed)))
+    while reach < n and (variance + reach) * math.log1p(reach / variance) - reach < needed:
+        reach += 1
+    return min(reach + 1, n)  # the centre is the mean, rounded
+
+
+@inlined
+def mutation_centre(n: int, chi: float, ones: int) -> int:
+    return int(ones + chi * (n - 2 * ones) / n + 0.5)
+
+
+@jit
+def _mutation_ratios(n: int, chi: float, ones: int, first: int, out: np.ndarray) -> None:
+    """Set out[i] to Pr(first + i + 1 ones) / Pr(first + i ones).
+
+    The law f obeys (m + 1) f(m + 1) = B(m) f(m) + (n − m + 1) f(m − 1), from its generating function.
+    Going up while B > 0 and down while B < 0 only adds positive terms, so tails keep their relative accuracy.
+    Starting inside 0 … n costs no more than the mass that is cut there.
+    """
+    odds, inverse_odds = chi / (n - chi), (n - chi) / chi
+    split, inverse = 0, 0.0
+    for i in range(out.size):
+        m = first + i
+        b = (ones - m) * inverse_odds + (n - ones - m) * odds
+        if b <= 0:
+            break
+        inverse = (m + 1) / (b + (n - m + 1) * inverse)
+        out[i], split = 1 / inverse, i + 1
+    ratio = 0.0
+    for i in range(out.size - 1, split - 1, -1):
+        m = first + i + 1
+        b = (ones - m) * inverse_odds + (n - ones - m) * odds
+        ratio = (n - m + 1) / ((m + 1) * ratio - b)
+        out[i] = ratio
+
+
+@jit
+def fill_mutation(n: int, chi: float, ones: int, reach: int, out: np.ndarray) -> tuple[int, int]:
+    """Write the chances of first, first + 1, … ones into out[:size], and return (first, size)."""
+    centre = mutation_centre(n, chi, ones)
+    first = max(centre - reach, 0)
+    size, peak = min(centre + reach, n) - first + 1, centre - first
+    _mutation_ratios(n, chi, ones, first, out[: size - 1])
+    weight = total = 1.0
+    for i in range(peak, size - 1):
+        out[i], weight = weight, weight * out[i]
+        total += weight
+    out[size - 1] = weight
+    weight = 1.0
+    for i in range(peak - 1, -1, -1):
+        weight /= out[i]
+        out[i] = weight
+        total += weight
+    for i in range(size):
+        out[i] /= total
+    return first, size
+
+
+def mutation_window(n: int, chi: float, ones: int, reach: int) -> tuple[np.ndarray, np.ndarray]:
+    """A mutant's possible numbers of ones within `reach` of the centre, and their chances."""
+    chances = np.empty(2 * reach + 1)
+    first, size = fill_mutation(n, chi, ones, reach, chances)
+    return np.arange(first, first + size), chances[:size]
+
+
+def log_jump_laws(n: int, chi: float, parents: np.ndarray, reach: int) -> np.ndarray:
+    """ln Pr(the mutant gains j ones), indexed by [parent, reach + j], with no underflow."""
+    laws = np.full((len(parents), 2 * reach + 1), -np.inf)
+    for law, ones in zip(laws, parents.tolist(), strict=True):
+        first, last = max(ones - reach, 0), min(ones + reach, n)
+        ratios = np.empty(last - first)
+        _mutation_ratios(n, chi, ones, first, ratios)
+        steps, peak = np.log(ratios), mutation_centre(n, chi, ones) - first
+        logs = np.concatenate([-steps[:peak][::-1].cumsum()[::-1], [0.0], steps[peak:].cumsum()])
+        law[first - ones + reach : last - ones + reach + 1] = logs - math.log(np.exp(logs).sum())
+    return laws
+
+
+@jit
+def log_brood_chances(log_win: float, log_lose: float, lam: float) -> tuple[float, float]:
+    """ln Pr(some offspring wins) and ln Pr(none does), from one mutant's chances to win and to lose."""
+    log_none = lam * (math.log1p(-math.exp(log_win)) if log_win < log_lose else log_lose)
+    if log_win + math.log(lam) < -40:  # 1 − (1 − p)^λ is λp to every digit, and p may underflow
+        return log_win + math.log(lam), log_none
+    return math.log(-math.expm1(log_none)), log_none
+
+
+@jit
+def selection_weights(win: float, lose: float, lam: float) -> tuple[float, float]:
+    """The factors by which selection multiplies the chance of a winning and of a losing mutant."""
+    if win == 0 or lose == 0:
+        return 1.0, 1.0
+    log_some, log_none = log_brood_chances(math.log(win), math.log(lose), lam)
+    return math.exp(log_some - math.log(win)), math.exp(log_none - math.log(lose))
+
+
+@jit
+def _fill_pairs(win: np.ndarray, lose: np.ndarray, lam: float, logs: bool, out: np.ndarray) -> None:
+    for i in range(win.size):
+        pair = log_brood_chances(win[i], lose[i], lam) if logs else selection_weights(win[i], lose[i], lam)
+        out[0, i], out[1, i] = pair
+
+
+def select_arrays(win: np.ndarray, lose: np.ndarray, lam: float, logs: bool = False) -> np.ndarray:
+    """`selection_weights` over arrays or, with `logs`, `log_brood_chances`."""
+    out = np.empty((2, win.size))
+    _fill_pairs(win.flatten(), lose.flatten(), float(lam), logs, out)
+    return out.reshape(2, *win.shape)
