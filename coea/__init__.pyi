@@ -1,6 +1,11 @@
+from . import bounds as bounds
 from ._algorithms import EA as EA
 from ._algorithms import CoEA as CoEA
 from ._algorithms import PDCoEA as PDCoEA
+from ._bits import mutants as mutants
+from ._claims import check as check
+from ._claims import scoreboard as scoreboard
+from ._claims.verdict import Verdict as Verdict
 from ._exact import drift as drift
 from ._exact import drift_field as drift_field
 from ._exact import expected_generations as expected_generations

@@ -17,9 +17,7 @@ MOVED_AXES = {"x": (0,), "y": (1,), "both": (0, 1)}
 def require_exact(problem: Problem, most_n: int) -> None:
     problem.boundary("the exact route")
     if problem.name == "pdcoea":
-        raise InputError(
-            "algorithm cannot be a PDCoEA on the exact route, as it has too many states; use simulate"
-        )
+        raise InputError("algorithm cannot be a PDCoEA on the exact route, as it has too many states; use simulate")
     if problem.n > most_n:
         raise InputError(
             f"n must be at most {most_n} for this exact computation, not {problem.n}; "
@@ -57,9 +55,7 @@ class Banded:
 class Move:
     """One generation: mutation along `axes`, then selection of the mutants that land on `wins`."""
 
-    def __init__(
-        self, mutation: Banded, reverse: Banded, axes: tuple[int, ...], wins: np.ndarray, lam: int
-    ) -> None:
+    def __init__(self, mutation: Banded, reverse: Banded, axes: tuple[int, ...], wins: np.ndarray, lam: int) -> None:
         self.mutation, self.reverse, self.axes, self.wins = mutation, reverse, axes, wins
         win, lose = (mutation.along(axes, side.astype(float)) for side in (wins, ~wins))
         self.if_win, self.if_lose = select_arrays(win, lose, lam)
@@ -80,10 +76,7 @@ class Move:
     @cached_property
     def by_mover(self) -> list[np.ndarray]:
         """`wins`, `if_win` and `if_lose`, indexed by [the mover's ones, the other's]."""
-        return [
-            np.ascontiguousarray(a if self.axes == (0,) else a.T)
-            for a in (self.wins, self.if_win, self.if_lose)
-        ]
+        return [np.ascontiguousarray(a if self.axes == (0,) else a.T) for a in (self.wins, self.if_win, self.if_lose)]
 
     @cached_property
     def _contested(self) -> list[tuple]:
@@ -91,15 +84,7 @@ class Move:
         for rows, columns, block in self.mutation.blocks:
             others = _span(wins[columns].any(axis=0) & ~wins[columns].all(axis=0))
             tiles.append(
-                (
-                    rows,
-                    columns,
-                    block,
-                    others,
-                    wins[columns, others],
-                    if_win[rows, others],
-                    if_lose[rows, others],
-                )
+                (rows, columns, block, others, wins[columns, others], if_win[rows, others], if_lose[rows, others])
             )
         return tiles
 
@@ -111,9 +96,7 @@ class Move:
     def chances_from(self, x: int, y: int) -> np.ndarray:
         """One state's row of the transition matrix."""
         matrix, states = self.mutation.matrix, np.arange(len(self.wins))
-        to_x, to_y = (
-            matrix[ones] if axis in self.axes else states == ones for axis, ones in enumerate((x, y))
-        )
+        to_x, to_y = (matrix[ones] if axis in self.axes else states == ones for axis, ones in enumerate((x, y)))
         return np.outer(to_x, to_y) * np.where(self.wins, self.if_win[x, y], self.if_lose[x, y])
 
 

@@ -76,11 +76,7 @@ class Sampler:
         self.scratch = np.empty((4, 2 * model.reach + 2))
 
     def play(
-        self,
-        streams: np.ndarray,
-        generations: int,
-        report: Callable[[float], None],
-        path: np.ndarray | None = None,
+        self, streams: np.ndarray, generations: int, report: Callable[[float], None], path: np.ndarray | None = None
     ) -> np.ndarray:
         """A row (generation of success or -1, X, Y) for each stream. `report` hears how many runs are done."""
         count, path = streams.shape[1], np.empty((0, 2), dtype=np.int64) if path is None else path
@@ -103,9 +99,7 @@ class Sampler:
         while running and t <= generations:
             began, end = time.perf_counter(), min(t + max(1, steps // running), generations + 1)
             running, t = _kernels.advance(self.model, lanes, running, t, end, path), end
-            steps = (
-                min(2 * steps, longest) if time.perf_counter() - began < _SLICE_SECONDS else steps // 2 + 1
-            )
+            steps = min(2 * steps, longest) if time.perf_counter() - began < _SLICE_SECONDS else steps // 2 + 1
             report(count - running + running * t / (generations + 1))
         lanes.outcomes[lanes.run[:running], 1:] = lanes.pairs[:, :running].T
         return lanes.outcomes

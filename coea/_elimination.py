@@ -62,9 +62,7 @@ def hitting_times(chain: Chain) -> np.ndarray:
         for first, end in reversed(panels):
             times[first:end] = rows[first:end, -1] + rows[first:end, end:size] @ times[end:]
     if not times.max(initial=0) * chain.leak < 1e-10:
-        raise AccuracyError(
-            f"from some state runs take over {1e-10 / chain.leak:.0e} generations, too many to compute"
-        )
+        raise AccuracyError(f"from some state runs take over {1e-10 / chain.leak:.0e} generations, too many to compute")
     grid = np.zeros(chain.alive.shape)
     grid[chain.alive] = times
     return grid

@@ -64,9 +64,7 @@ def survivor_law(algorithm: Algorithm, game: Game, x: int, y: int, mover: str | 
     return pd.DataFrame({"x": xs.repeat(ys.size), "y": np.tile(ys, xs.size), "probability": chances.ravel()})
 
 
-def local_law(
-    problem: Problem, state: tuple[int, int], mover: str
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def local_law(problem: Problem, state: tuple[int, int], mover: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The values of X and of Y within reach, and the survivor's chances on their grid."""
     n, lam, chi = problem.n, problem.algorithm.lam, problem.algorithm.chi
     reach = mutation_reach(n, chi, lam)
@@ -148,12 +146,7 @@ def _mean_with_restarts(chain: Chain, period: int) -> float:
 
 
 def expected_generations(
-    algorithm: Algorithm,
-    game: Game,
-    *,
-    eps: float = 0,
-    start: Start = "uniform",
-    restart_every: int | None = None,
+    algorithm: Algorithm, game: Game, *, eps: float = 0, start: Start = "uniform", restart_every: int | None = None
 ) -> float:
     """The mean number of generations to the target, with no budget. The arguments are those of `simulate`.
 
@@ -223,21 +216,11 @@ def runtime_distribution(
 
 
 def expected_trajectory(
-    algorithm: Algorithm,
-    game: Game,
-    generations: int,
-    *,
-    start: Start = "uniform",
-    restart_every: int | None = None,
+    algorithm: Algorithm, game: Game, generations: int, *, start: Start = "uniform", restart_every: int | None = None
 ) -> pd.DataFrame:
     """The mean of `trajectory` over all runs: `t`, `x` and `y`."""
     problem = Problem(algorithm, game, 0, start, restart_every)
     generations = _require_steps(problem, "generations", generations)
-    steps, ones = (
-        _evolve(Chain(problem), generations, problem.restart_every, stop=False),
-        np.arange(game.n + 1),
-    )
-    x, y = np.fromiter(
-        ((mass.sum(axis=1) @ ones, mass.sum(axis=0) @ ones) for _, mass in steps), dtype=(float, 2)
-    ).T
+    steps, ones = (_evolve(Chain(problem), generations, problem.restart_every, stop=False), np.arange(game.n + 1))
+    x, y = np.fromiter(((mass.sum(axis=1) @ ones, mass.sum(axis=0) @ ones) for _, mass in steps), dtype=(float, 2)).T
     return pd.DataFrame({"t": np.arange(len(x)), "x": x, "y": y})

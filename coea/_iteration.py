@@ -80,9 +80,7 @@ def _preconditioner(chain: Chain, system: LinearOperator) -> LinearOperator:
     least = 1e-6 * min(chain.chi, 1)
     y_moves, x_moves = (_lumped_move(move, lumps, least) for move in chain.cycle)
     coarse = sparse.eye_array(y_moves.shape[0]) - y_moves @ x_moves
-    factors = splu(
-        coarse.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
-    )
+    factors = splu(coarse.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
     lumps = lumps.ravel().astype(np.intp)
     sizes = np.bincount(lumps)[: y_moves.shape[0]]
 
@@ -103,9 +101,7 @@ def _solve(chain: Chain, leash: Leash) -> np.ndarray:
         raise AccuracyError(_TOO_SLOW) from None
     times, error = np.zeros(costs.size), math.inf
     for _ in range(_ROUNDS):
-        goal = (
-            max(AIM, _ROUNDING * times.max()) * math.sqrt(costs.size) / 50
-        )  # the solver sees only the 2-norm
+        goal = max(AIM, _ROUNDING * times.max()) * math.sqrt(costs.size) / 50  # the solver sees only the 2-norm
         with np.errstate(all="ignore"):
             guess, _ = bicgstab(
                 system, costs, times, rtol=0, atol=goal, maxiter=_STEPS, M=preconditioner, callback=leash

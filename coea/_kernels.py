@@ -229,11 +229,7 @@ def _retire(model: Model, lanes: Lanes, running: int, t: int) -> int:
         if abs(x - goal_x) + abs(y - goal_y) <= model.radius:
             lanes.outcomes[run, 0], lanes.outcomes[run, 1], lanes.outcomes[run, 2] = t, x, y
             running -= 1
-            lanes.run[lane], pairs[X, lane], pairs[Y, lane] = (
-                lanes.run[running],
-                pairs[X, running],
-                pairs[Y, running],
-            )
+            lanes.run[lane], pairs[X, lane], pairs[Y, lane] = (lanes.run[running], pairs[X, running], pairs[Y, running])
             for i in range(len(lanes.streams)):
                 lanes.streams[i, lane] = lanes.streams[i, running]
     return running

@@ -12,11 +12,7 @@ MAX_GENERATIONS = 2**62  # counters are int64; no run gets near
 
 
 def read_start(start: Any, n: int) -> Start:
-    return (
-        choice("start", start, ("uniform", "zeros"))
-        if isinstance(start, str)
-        else grid_point("start", start, n)
-    )
+    return choice("start", start, ("uniform", "zeros")) if isinstance(start, str) else grid_point("start", start, n)
 
 
 def require_chi_below_n(chi: float, n: int) -> None:
@@ -26,12 +22,7 @@ def require_chi_below_n(chi: float, n: int) -> None:
 
 class Problem:
     def __init__(
-        self,
-        algorithm: Algorithm,
-        game: Game,
-        eps: Any = 0,
-        start: Start = "uniform",
-        restart_every: int | None = None,
+        self, algorithm: Algorithm, game: Game, eps: Any = 0, start: Start = "uniform", restart_every: int | None = None
     ) -> None:
         names = [name for name, kind in ALGORITHMS.items() if isinstance(algorithm, kind)]
         if not names:
@@ -48,9 +39,7 @@ class Problem:
         start = read_start(start, game.n)
         # None stands for uniformly random strings.
         self.start = start if isinstance(start, tuple) else (0, 0) if start == "zeros" else None
-        self.restart_every = (
-            0 if restart_every is None else integer("restart_every", restart_every, 1, MAX_GENERATIONS)
-        )
+        self.restart_every = 0 if restart_every is None else integer("restart_every", restart_every, 1, MAX_GENERATIONS)
 
     def on_target(self, x: Any, y: Any) -> Any:
         """Whether these numbers of ones, or arrays of them, end a run."""

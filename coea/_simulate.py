@@ -39,7 +39,7 @@ def typical_generations(problem: Problem, limit: int) -> int:
     return min(limit, 10 * problem.n)
 
 
-def play_bits(problem: Problem, streams: np.ndarray, limit: int, report: Report) -> np.ndarray:
+def _play_bits(problem: Problem, streams: np.ndarray, limit: int, report: Report) -> np.ndarray:
     """The rows of `Sampler.play`, from bit strings."""
     outcomes = np.empty((streams.shape[1], 3), dtype=np.int64)
     for done, stream in enumerate(streams.T):
@@ -76,10 +76,16 @@ def _play_on_threads(
             )
 
     with progress_bar("simulating", runs) as bar:
-        in_threads(
-            [partial(work, worker) for worker in range(len(done))], lambda: bar.update(sum(done) - bar.n)
-        )
+        in_threads([partial(work, worker) for worker in range(len(done))], lambda: bar.update(sum(done) - bar.n))
     return outcomes
+
+
+def play_batch(problem: Problem, engine: str, seed: int, runs: range, limit: int, report: Report) -> np.ndarray:
+    """Some of a configuration's runs, in the calling thread."""
+    streams = stream_states(problem, seed, runs)
+    if engine == "bits":
+        return _play_bits(problem, streams, limit, report)
+    return _counts.Sampler(problem, _counts.build_model(problem)).play(streams, limit, report)
 
 
 def whole_numbers(values: list[int]) -> pd.Series:
@@ -138,18 +144,11 @@ def simulate(
         outcomes = _play_on_threads(problem, seed, runs, limit, jobs)
     else:
         with progress_bar("simulating", runs) as bar:
-            streams = stream_states(problem, seed, range(runs))
-            outcomes = play_bits(problem, streams, limit, lambda done: bar.update(done - bar.n))
+            outcomes = play_batch(problem, "bits", seed, range(runs), limit, lambda done: bar.update(done - bar.n))
     finished, x, y = outcomes.T
     generations, cost = np.where(finished < 0, limit, finished), algorithm.evaluations_per_generation
     evaluations = whole_numbers([cost * t for t in generations.tolist()])
-    columns = {
-        "success": finished >= 0,
-        "generations": generations,
-        "evaluations": evaluations,
-        "x": x,
-        "y": y,
-    }
+    columns = {"success": finished >= 0, "generations": generations, "evaluations": evaluations, "x": x, "y": y}
     return pd.DataFrame({"run": np.arange(runs), **columns})
 
 

@@ -22,9 +22,7 @@ def test_expected_generations_match_the_reference(row, tolerance):
 def test_drift_matches_the_reference(row):
     algorithm, game = coea.EA(row["lam"], row["chi"]), coea.Diagonal(row["n"])
     assert coea.drift(algorithm, game, x=row["x"], y=row["y"]) == pytest.approx(row["value"], rel=1e-12)
-    assert coea.drift_field(algorithm, game)[:, row["x"], row["y"]].sum() == pytest.approx(
-        row["value"], rel=1e-10
-    )
+    assert coea.drift_field(algorithm, game)[:, row["x"], row["y"]].sum() == pytest.approx(row["value"], rel=1e-10)
 
 
 @pytest.mark.parametrize("mover", "xy")
@@ -32,9 +30,7 @@ def test_the_drift_field_equals_the_local_drift_on_a_wavy_boundary(mover):
     algorithm, game = coea.CoEA(1e20, 1.5), coea.GeneralBoundary(220, lambda X: X + 30 * np.sin(X / 9))
     field = coea.drift_field(algorithm, game, mover).sum(axis=0)
     for x, y in np.ndindex(21, 21):
-        assert field[11 * x, 11 * y] == pytest.approx(
-            coea.drift(algorithm, game, 11 * x, 11 * y, mover), abs=1e-10
-        )
+        assert field[11 * x, 11 * y] == pytest.approx(coea.drift(algorithm, game, 11 * x, 11 * y, mover), abs=1e-10)
 
 
 def test_the_mean_equals_a_plain_solve_on_enumerated_broods():
@@ -47,9 +43,7 @@ def test_the_mean_equals_a_plain_solve_on_enumerated_broods():
         for state, chance in enumerate_broods(2, c, 3, 0.6, x, y, mover).items():
             if state != (1, 2):
                 matrix[i, states.index((*state, "x" if mover == "y" else "y"))] -= float(chance)
-    mean = coea.expected_generations(
-        coea.CoEA(3, 0.6), coea.GeneralBoundary(2, c, optimum=(1, 2)), start="zeros"
-    )
+    mean = coea.expected_generations(coea.CoEA(3, 0.6), coea.GeneralBoundary(2, c, optimum=(1, 2)), start="zeros")
     assert mean == pytest.approx(np.linalg.solve(matrix, np.ones(len(states)))[0], rel=1e-12)
 
 

@@ -12,9 +12,7 @@ import coea
 from coea import _laws
 
 
-@pytest.mark.parametrize(
-    ("n", "chi"), [(1, 0.5), (2, 1), (7, 0.6), (12, 6), (12, 11.99), (30, 1e-6), (30, 20)]
-)
+@pytest.mark.parametrize(("n", "chi"), [(1, 0.5), (2, 1), (7, 0.6), (12, 6), (12, 11.99), (30, 1e-6), (30, 20)])
 def test_mutation_equals_the_rational_convolution_in_every_digit_of_its_tails(n, chi):
     for ones in {0, 1, n // 3, n // 2, n}:
         law = rational_mutation(n, ones, chi)
@@ -42,14 +40,7 @@ def test_log_laws_go_on_where_doubles_underflow():
 @pytest.mark.parametrize("c", [lambda X: X, lambda X: (2, 0, 1.5, -1)[X]], ids=["diagonal", "zigzag"])
 @pytest.mark.parametrize(
     ("n", "lam", "chi", "mover"),
-    [
-        (3, 3, 0.6, "x"),
-        (3, 3, 0.6, "y"),
-        (2, 1, 1.9, "y"),
-        (1, 4, 0.5, "x"),
-        (2, 2, 0.7, None),
-        (1, 3, 0.9, None),
-    ],
+    [(3, 3, 0.6, "x"), (3, 3, 0.6, "y"), (2, 1, 1.9, "y"), (1, 4, 0.5, "x"), (2, 2, 0.7, None), (1, 3, 0.9, None)],
 )
 def test_selection_equals_an_enumeration_of_all_broods(c, n, lam, chi, mover):
     algorithm, game = (coea.CoEA if mover else coea.EA)(lam, chi), coea.GeneralBoundary(n, c)
@@ -66,9 +57,7 @@ def test_brood_chances_keep_their_digits_at_any_lam(lam, log_p):
         lose = 1 - mpmath.exp(log_p)
         expected = [float(mpmath.log(1 - lose**lam)), float(lam * mpmath.log(lose))]
         log_lose = float(mpmath.log(lose))
-    assert _laws.log_brood_chances(float(log_p), log_lose, float(lam)) == pytest.approx(
-        expected, rel=1e-12, abs=1e-300
-    )
+    assert _laws.log_brood_chances(float(log_p), log_lose, float(lam)) == pytest.approx(expected, rel=1e-12, abs=1e-300)
 
 
 @given(st.integers(1, 10**6), st.floats(0, 1), st.floats(0, 1), st.integers(0, 250), st.sampled_from("xy"))

@@ -27,9 +27,7 @@ RUNS = {"counts": 40_000, "bits": 1000}
 )
 def test_runtimes_follow_the_exact_distribution(algorithm, game, options, engine):
     limit = 16
-    runs = coea.simulate(
-        algorithm, game, runs=RUNS[engine], budget=limit * algorithm.lam, engine=engine, **options
-    )
+    runs = coea.simulate(algorithm, game, runs=RUNS[engine], budget=limit * algorithm.lam, engine=engine, **options)
     exact = coea.runtime_distribution(algorithm, game, limit, **options)
     law = {**exact.pmf.to_dict(), "censored": exact["tail"][limit]}
     assert_sampled_from([run.generations if run.success else "censored" for run in runs.itertuples()], law)
@@ -50,13 +48,9 @@ def test_runtimes_follow_the_exact_distribution(algorithm, game, options, engine
     ],
 )
 def test_one_generation_follows_the_survivor_law(algorithm, game, start, engine):
-    runs = coea.simulate(
-        algorithm, game, runs=2 * RUNS[engine], start=start, budget=algorithm.lam, engine=engine
-    )
+    runs = coea.simulate(algorithm, game, runs=2 * RUNS[engine], start=start, budget=algorithm.lam, engine=engine)
     law = coea.survivor_law(algorithm, game, *start, mover="y" if isinstance(algorithm, coea.CoEA) else None)
-    assert_sampled_from(
-        list(zip(runs.x, runs.y, strict=True)), law.set_index(["x", "y"]).probability.to_dict()
-    )
+    assert_sampled_from(list(zip(runs.x, runs.y, strict=True)), law.set_index(["x", "y"]).probability.to_dict())
 
 
 @pytest.mark.parametrize("lam", [60, 1e40])
@@ -78,9 +72,7 @@ def test_uniform_starts_are_binomial():
     assert_sampled_from([*runs.x, *runs.y], dict(enumerate(stats.binom.pmf(range(5001), 5000, 0.5))))
 
 
-@pytest.mark.parametrize(
-    ("game", "options"), [(coea.Diagonal(6), {"start": "zeros"}), (ZIGZAG, {"restart_every": 3})]
-)
+@pytest.mark.parametrize(("game", "options"), [(coea.Diagonal(6), {"start": "zeros"}), (ZIGZAG, {"restart_every": 3})])
 def test_the_pdcoea_is_the_same_by_bits_and_by_counts(game, options):
     bits, counts = (
         coea.simulate(coea.PDCoEA(5, 0.7), game, runs=RUNS[engine], budget=150, engine=engine, **options)

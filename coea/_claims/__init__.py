@@ -1,0 +1,122 @@
+"""The paper's fourteen claims, each checked by exact computation."""
+
+import inspect
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from .. import bounds
+from .._algorithms import CoEA
+from .._problem import require_chi_below_n
+from .._validate import InputError, choice, integer, positive, proportion, shown
+from . import mutation_lemmas, theorems, tube_lemmas
+from .verdict import Findings, Inapplicable, Verdict, comparison, listed
+
+
+class Claim(NamedTuple):
+    subject: str
+    examine: Callable[..., Findings]  # its arguments are the claim's parameters
+    most_n: int
+    n: int = 1000
+    lam: int | None = 1000
+
+
+CLAIMS = {
+    "theorem1": Claim("negative drift", theorems.theorem1, 1000, n=100),
+    "theorem2": Claim("additive drift", theorems.theorem2, 3000, n=100),
+    "theorem3": Claim("the EA needs exponential time", theorems.theorem3, 2000, n=200, lam=200),
+    "lemma1": Claim("fitness is monotone in ones", mutation_lemmas.lemma1, 3000, n=8),
+    "lemma2": Claim("successful cycles", tube_lemmas.lemma2, 20_000),
+    "lemma3": Claim("a binomial is even", mutation_lemmas.lemma3, 100_000),
+    "lemma4": Claim("a clone exists, and offspring differ", mutation_lemmas.lemma4, 3000),
+    "lemma5": Claim("moment generating function", mutation_lemmas.lemma5, 10**6),
+    "lemma6": Claim("tail of a mutation", mutation_lemmas.lemma6, 3000),
+    "lemma7": Claim("crossing probability", tube_lemmas.lemma7, 100_000),
+    "lemma8": Claim("few crossers overshoot", tube_lemmas.lemma8, 100_000),
+    "lemma9": Claim("escape probability", tube_lemmas.lemma9, 100_000),
+    "lemma10": Claim("drift in the tube", tube_lemmas.lemma10, 100_000),
+    "theorem4": Claim("the CoEA needs O(λn)", theorems.theorem4, 1000, n=100, lam=None),
+}
+_READERS: dict[str, Callable[[str, Any], Any]] = {
+    "lam": lambda _, value: CoEA(value, 1).lam,
+    "chi": lambda _, value: CoEA(1, value).chi,
+    "tau": partial(integer, least=1, most=10**9),
+    "eta": partial(positive, below=500),
+    **dict.fromkeys(("eps", "p"), lambda name, value: float(proportion(name, value))),
+    **dict.fromkeys(("kappa", "delta", "b", "c"), partial(positive, below=10**6)),
+}
+_COMMON = ("n", "lam", "chi", "eps")
+
+
+def _takes(claim: str) -> Any:
+    return inspect.signature(CLAIMS[claim].examine).parameters
+
+
+def _read_parameters(claim: str, given: dict[str, Any]) -> dict[str, Any]:
+    entry, takes = CLAIMS[claim], _takes(claim)
+    values: dict[str, Any] = {"n": entry.n, "lam": entry.lam, "chi": 0.6, "eps": 0.1}
+    readers = {**_READERS, "n": lambda _, value: integer(f"n for {claim}", value, 1, entry.most_n)}
+    for name, value in given.items():
+        if name not in takes and name not in _COMMON:
+            raise InputError(f"{claim} has no parameter {shown(name)}; it takes {', '.join(takes)}")
+        if value is not None:
+            values[name] = readers[name](name, value)
+    require_chi_below_n(values["chi"], values["n"])
+    values.setdefault("kappa", bounds.default_kappa(values["chi"]))
+    return {name: values.get(name, parameter.default) for name, parameter in takes.items()}
+
+
+def check(claim: str, **parameters: Any) -> Verdict:
+    """Check one claim at its worst case, over every state that meets its hypotheses.
+
+    Parameters
+    ----------
+    claim
+        ``"lemma1"`` … ``"lemma10"``, or ``"theorem1"`` … ``"theorem4"``.
+    **parameters
+        Every claim accepts `n`, `lam`, `chi` and `eps`, and uses those that it depends on. Some take more,
+        such as `kappa`; a verdict lists what it used. All have defaults.
+
+    Examples
+    --------
+    >>> verdict = check("lemma7", n=1000, lam=1000, chi=0.6, eps=0.1)
+    >>> verdict.status, round(verdict.value, 3), round(verdict.bound, 3), verdict.witness
+    ('fails', 0.979, 0.3, {'x': 900, 'y': 898, 'mover': 'y'})
+    """
+    claim = choice("claim", claim.replace(" ", "") if isinstance(claim, str) else claim, CLAIMS)
+    values, subject = _read_parameters(claim, parameters), CLAIMS[claim].subject
+    used = {name: value for name, value in values.items() if value is not None}
+    try:
+        parts, note = CLAIMS[claim].examine(**values)
+    except Inapplicable as broken:
+        return Verdict(claim, subject, used, "inapplicable", (), str(broken))
+    status = next(word for word in ("fails", "holds", "vacuous") if any(part.status == word for part in parts))
+    main = {name: getattr(parts[0], name) for name in ("value", "bound", "witness", "log10_value", "log10_bound")}
+    return Verdict(claim, subject, used, status, tuple(parts), note, **main)
+
+
+def check_all(parameters: dict[str, Any]) -> list[Verdict]:
+    for name in parameters:
+        choice("a parameter", name, ("n", *_READERS))
+    shares = {
+        claim: {name: value for name, value in parameters.items() if name in _COMMON or name in _takes(claim)}
+        for claim in CLAIMS
+    }
+    for claim, share in shares.items():  # refuse before any work is done
+        _read_parameters(claim, share)
+    return [check(claim, **share) for claim, share in shares.items()]
+
+
+def tabulate(verdicts: list[Verdict]) -> pd.DataFrame:
+    rows = [
+        (v.claim, v.subject, v.status, comparison(v.parts[0]) if v.parts else v.note, listed(v.parameters))
+        for v in verdicts
+    ]
+    return pd.DataFrame(rows, columns=["claim", "subject", "status", "worst case", "parameters"]).set_index("claim")
+
+
+def scoreboard(**parameters: Any) -> pd.DataFrame:
+    """All fourteen verdicts, in the paper's order. Each claim takes those `parameters` that it has."""
+    return tabulate(check_all(parameters))

@@ -1,0 +1,118 @@
+"""The four theorems. The two drift theorems are checked on chains that can be solved."""
+
+import math
+
+import numpy as np
+from scipy import linalg, optimize
+
+from .. import bounds
+from .._algorithms import EA, MAX_LAM, CoEA
+from .._exact import expected_generations, local_law, mutation_law, runtime_distribution
+from .._games import Diagonal
+from .._problem import Problem
+from .._validate import InputError, decimal, shown
+from .mutation_lemmas import log_mgf
+from .verdict import Findings, at_most, compare, log, require
+
+_FITTED_SIZES = (10, 20, 30, 40)
+
+
+def _mutation_matrix(n: int, chi: float) -> np.ndarray:
+    """Mutation is symmetric in ones and zeros, so this moves either count."""
+    return np.array([mutation_law(n, ones, chi) for ones in range(n + 1)])
+
+
+def _jump_factor(jumps: np.ndarray, chances: np.ndarray) -> float:
+    """The least r with Pr(|jump| ≥ j) ≤ r/2^j for every j."""
+    tail = np.bincount(np.abs(jumps).ravel(), chances.ravel())[::-1].cumsum()[::-1]
+    return float(np.ldexp(tail, np.arange(tail.size)).max())
+
+
+def theorem1(n: int, chi: float, eps: float, b: float = 0.25) -> Findings:
+    require(0 < eps < b < 0.5, "0 < a < b, with a = ε, and b < 1/2 for this chain's drift to be negative")
+    zeros, walk = np.arange(n + 1), _mutation_matrix(n, chi)
+    goal, start = math.floor(decimal("eps", eps) * n), math.ceil(decimal("b", b) * n)
+    inside = zeros[goal + 1 : start]
+    require(inside.size > 0, "a state between an and bn")
+
+    # Hajek's argument: exp(θ(start − X)) shrinks in the mean inside, and gains at most `inflow` a step outside.
+    theta = optimize.brentq(lambda eta: log_mgf(n, chi, n - inside, eta).max() / eta, 1e-9, 50)
+    inflow = np.exp(log_mgf(n, chi, n - zeros[start:], theta) - theta * (zeros[start:] - start)).max()
+    power, doublings = walk[goal:, goal:].copy(), 0
+    power[:, 0], power[0] = walk[goal:, : goal + 1].sum(axis=1), np.arange(n + 1 - goal) == 0
+    while 2 * (doublings + 1) * math.log(2) + math.log1p(inflow) <= theta * (start - goal):
+        power, doublings = power @ power, doublings + 1
+        power /= power.sum(axis=1, keepdims=True)  # rounding would otherwise double at each squaring
+    c, hit = doublings * math.log(2) / n, power[start - goal :, 0]
+
+    r = max(math.exp(j * math.log(2 * chi) - math.lgamma(j + 1)) for j in range(min(n, 300) + 1))
+    with np.errstate(divide="ignore"):
+        conclusion = at_most("Pr(T ≤ e^(cn))", np.log(hit), log(bounds.theorem1_probability(c, n)), start=zeros[start:])
+    return [
+        conclusion,
+        compare("(1) drift", inside - walk[inside] @ zeros, "≤", -chi * (1 - 2 * b), zeros=inside),
+        compare("(2) jump factor r", [_jump_factor(zeros - s, walk[s]) for s in inside], "≤", r, zeros=inside),
+    ], (
+        "On the zeros of one string under mutation alone, with a = ε, η = 1 and the conditions on an < s < bn. "
+        f"The theorem names no c; the usual proof by exponential moments gives c = {c:.3g} here."
+    )
+
+
+def theorem2(n: int, chi: float) -> Findings:
+    zeros, parts = np.arange(n + 1), []
+    for name, moves in (
+        ("elitist", np.tril(_mutation_matrix(n, chi), -1)),
+        ("countdown", np.eye(n + 1, k=-1) * chi / n),
+    ):
+        leaving, drifts = moves.sum(axis=1)[1:], (moves * (zeros[:, None] - zeros)).sum(axis=1)[1:]
+        require(drifts.min() > 1e-290, "a least drift that a double can hold; lower χ")
+        time = linalg.solve_triangular(np.diag(leaving) - moves[1:, 1:], np.ones(n), lower=True)[-1]
+        parts.append(compare(f"(1) E[T], {name}", time, "≤", bounds.theorem2_time(n, drifts.min())))
+        parts.append(compare(f"(2) E[T], {name}", time, "≥", bounds.theorem2_time(n, drifts.max())))
+    return (parts, "From n zeros. Elitist: keep a mutant with fewer zeros. Countdown: lose one zero with chance χ/n.")
+
+
+def theorem3(n: int, lam: int, chi: float, eps: float) -> Findings:
+    require(0 < eps < 0.25, "0 < ε < 1/4")
+    require(chi <= 1, "χ ≤ 1")
+    algorithm, (x, y) = EA(lam, chi), np.indices((n + 1, n + 1))
+    band = (2 * n - x - y > math.floor(decimal("eps", eps) * n)) & (2 * n - x - y < n / 4) & (x >= y)
+    require(bool(band.any()), "a state with εn < H < n/4")
+    problem, drifts, factors = Problem(algorithm, Diagonal(n)), [], []
+    for state in np.argwhere(band).tolist():
+        xs, ys, chances = local_law(problem, (state[0], state[1]), "both")
+        gains = np.add.outer(xs, ys) - sum(state)
+        drifts.append((gains * chances).sum())
+        factors.append(_jump_factor(gains, chances))
+    games = [Diagonal(size) for size in _FITTED_SIZES]
+    means = [expected_generations(algorithm, game, eps=eps) for game in games]
+    early = [runtime_distribution(algorithm, game, 1000, eps=eps).cdf.iloc[-1] for game in games]
+    growth, decay = (np.polyfit(_FITTED_SIZES, np.log(values), 1)[0] for values in (means, early))
+    return [
+        compare("drift", drifts, "≤", bounds.theorem3_drift(chi), x=x[band], y=y[band]),
+        compare("jump factor r", factors, "≤", bounds.theorem3_jump_factor(chi), x=x[band], y=y[band]),
+        compare("growth rate of E[T] in n", growth, ">", 0),
+        compare("decay rate of Pr(T ≤ 1000) in n", -decay, ">", 0),
+    ], (
+        "The proof's two conditions on its states, X ≥ Y and εn < H < n/4, with −χ/4 where it prints −1/4. "
+        "For Ω(n), rates are fitted to exact values at n = 10, 20, 30, 40."
+    )
+
+
+def theorem4(n: int, lam: int | None, chi: float, eps: float, delta: float | None = None) -> Findings:
+    delta = eps if delta is None else delta
+    require(chi < 1, "χ < 1")
+    require(0 < delta < 1, "0 < δ < 1")
+    digits = 4 / (1 - chi) * math.log10(264 * (2 - delta) * n)
+    if digits > math.log10(MAX_LAM):
+        require(lam is None, f"λ ≥ 10^{digits:.0f}")
+        raise InputError(f"chi is too near 1: Theorem 4 then needs λ ≥ 10^{digits:.0f}, and lam stops at 1e250")
+    least, period = bounds.theorem4_lam(n, chi, delta), bounds.theorem4_restart(n, delta)
+    # A λ that was worked out in floating point may fall short by its rounding.
+    require(lam is None or lam >= least * (1 - 1e-12), f"λ ≥ (264(2 − δ)n)^(4/(1 − χ)) = {shown(least)}")
+    algorithm = CoEA(lam or least, chi)
+    mean = expected_generations(algorithm, Diagonal(n), eps=delta, start="zeros", restart_every=period)
+    part = at_most("E[T] in generations", math.log(mean), math.log(bounds.theorem4_generations(n, delta)), math.inf)
+    return [
+        part
+    ], f"From (0, 0) with λ = {shown(algorithm.lam)} and δ = {delta:g}, restarted every {period} generations."
