@@ -1,4 +1,6 @@
 from . import bounds as bounds
+from . import plots as plots
+from . import sliders as sliders
 from ._algorithms import EA as EA
 from ._algorithms import CoEA as CoEA
 from ._algorithms import PDCoEA as PDCoEA
@@ -18,5 +20,9 @@ from ._games import Game as Game
 from ._games import GeneralBoundary as GeneralBoundary
 from ._simulate import simulate as simulate
 from ._simulate import trajectory as trajectory
+from ._statistics import summarise as summarise
+from ._sweeps import sweep as sweep
+from ._sweeps.ioh import export_ioh as export_ioh
+from ._sweeps.table import load_runs as load_runs
 from ._validate import AccuracyError as AccuracyError
 from ._validate import InputError as InputError

@@ -1,0 +1,102 @@
+import json
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+import coea
+from coea import _cli
+
+
+@pytest.fixture
+def call(monkeypatch, capsys):
+    def run(line, *more):
+        monkeypatch.setattr(sys, "argv", ["coea", *line.split(), *map(str, more)])
+        with pytest.raises(SystemExit) as leaving:
+            _cli.main()
+        return leaving.value.code, *capsys.readouterr()
+
+    return run
+
+
+def test_run_prints_the_runs_of_simulate(call):
+    _, out, _ = call("run --n 1e1 --lam 1e47 --runs 3 --seed 2 --start 3,4 --restart-every 50 --json")
+    runs = coea.simulate(coea.CoEA(10**47, 0.6), coea.Diagonal(10), runs=3, seed=2, start=(3, 4), restart_every=50)
+    assert json.loads(out)["runs"] == runs.to_dict("records")
+
+
+def test_run_says_what_was_censored(call):
+    _, out, _ = call("run --algorithm ea --runs 5 --budget 1e3")
+    assert "0 of 5 runs succeeded, and 5 were censored" in out
+    assert json.loads(call("run --algorithm ea --runs 5 --budget 1e3 --json")[1])["summary"]["ert"] is None
+
+
+def test_exact(call):
+    _, out, _ = call("exact --algorithm EA --n 10 --chi 1 --eps 0.2 --json")
+    assert json.loads(out) == pytest.approx({"generations": 71792.3016255, "evaluations": 717923.016255})
+
+
+def test_check(call):
+    code, out, _ = call("check lemma7 --n 1000 --lam 1000 --chi 0.6 --eps 0.1")
+    assert code == 0
+    assert "0.9794 is not ≤ 0.3005 [fails], worst at x=900, y=898, mover=y" in out
+    verdicts = json.loads(call("check --n 30 --lam 1e3 --tau 5 --json")[1])
+    assert len(verdicts) == 14
+    assert (verdicts[-1]["status"], verdicts[-1]["value"]) == ("inapplicable", None)
+
+
+@pytest.mark.parametrize(
+    ("line", "name"),
+    [
+        ("run --chi 100", "chi"),
+        ("run --lam 0", "lam"),
+        ("run --lam 2.5", "lam"),
+        ("run --eps nan", "eps"),
+        ("run --seed -1", "seed"),
+        ("run --start 5,101", "start"),
+        ("run --n ten", "n"),
+        ("exact --n 1e5", "n"),
+        ("check lemma11", "claim"),
+        ("sweep absent.toml --out nowhere", "absent.toml"),
+    ],
+)
+def test_nonsense_gets_one_line(call, line, name):
+    code, out, err = call(line)
+    assert (code, out, err.count("\n")) == (2, "", 1)
+    assert f" {name}" in err
+
+
+def test_reproduce(call, tmp_path):
+    code, out, _ = call("reproduce --out", tmp_path)
+    assert code == 0
+    assert "χ = 0.6 is best on the grid: reproduced" in out
+    assert "The curve 6λn as an upper bound: NOT reproduced" in out
+    for name, runs in (("mutation-rates", 1100), ("problem-sizes", 1000)):
+        assert len(coea.load_runs(tmp_path / name)) == runs
+        assert (tmp_path / f"{name}.png").read_bytes().startswith(b"\x89PNG")
+        assert (tmp_path / f"{name}.pdf").read_bytes().startswith(b"%PDF")
+    assert len(pd.read_csv(tmp_path / "scoreboard.csv")) == 14
+
+
+def test_lab_never_overwrites(call, tmp_path):
+    call("lab --copy-only", tmp_path)
+    edited, deleted = tmp_path / "data/problem-sizes.toml", tmp_path / "data/mutation-rates.toml"
+    edited.write_text("mine")
+    deleted.unlink()
+    _, out, _ = call("lab --copy-only", tmp_path)
+    assert (edited.read_text(), deleted.exists()) == ("mine", True)
+    assert "Copied 1 files" in out
+    assert "problem-sizes.toml" in out
+
+
+@pytest.mark.parametrize(
+    ("code", "unwanted"),
+    [
+        ("import coea._cli", {"numba", "numpy", "pandas"}),
+        ("import coea; coea.simulate, coea.check, coea.sweep", {"matplotlib", "IPython", "ipywidgets", "dask"}),
+    ],
+)
+def test_imports_stay_light(code, unwanted):
+    loaded = subprocess.check_output([sys.executable, "-c", f"{code}; import sys; print(*sys.modules)"], text=True)
+    assert not unwanted & set(loaded.split())
