@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, CancelledError, Future, wait
 from typing import Any
 
-from tqdm.auto import tqdm
+from tqdm import tqdm
 
 POLL_SECONDS = 0.1
 

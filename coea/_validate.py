@@ -21,13 +21,18 @@ class AccuracyError(ArithmeticError):
 
 
 def shown(value: Any) -> str:
-    """A short form of a value, for messages and labels."""
+    """A short form of a value, for messages."""
     if isinstance(value, numbers.Integral) and not isinstance(value, bool):
-        if abs(int(value)) < 10**7:
+        if abs(int(value)) < 10**4 or (abs(int(value)) < 10**7 and len(str(value).strip("-0")) > 1):
             return str(value)
         mantissa, exponent = f"{Decimal(int(value)):.3e}".split("e+")
         return f"{mantissa.rstrip('0').rstrip('.')}e{exponent}"
     return f"{value:.6g}" if isinstance(value, float) else " ".join(reprlib.repr(value).split())
+
+
+def labelled(value: Any) -> str:
+    """The same, with no quotes around a word."""
+    return value if isinstance(value, str) else shown(value)
 
 
 def decimal(name: str, value: Any) -> Fraction:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._validate import shown
+from .._validate import labelled
 
 ROUNDING = 1e-10  # two sides closer than this, relatively, count as equal
 _LN10 = math.log(10)
@@ -83,7 +83,7 @@ def title(claim: str) -> str:
 
 
 def listed(values: dict[str, Any]) -> str:
-    return ", ".join(f"{name}={value if isinstance(value, str) else shown(value)}" for name, value in values.items())
+    return ", ".join(f"{name}={labelled(value)}" for name, value in values.items())
 
 
 def comparison(part: Part) -> str:

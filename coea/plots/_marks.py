@@ -12,7 +12,7 @@ from scipy import stats
 
 from .._claims import check
 from .._statistics import proportion_interval
-from .._validate import shown
+from .._validate import labelled
 from ._style import BEYOND, BOUND, EXACT, GREY, LINES, MARKERS, SIMULATED, WINNER, legend
 
 _STATUS_COLOURS = {"holds": WINNER, "vacuous": "#DDDDDD", "fails": BEYOND, "inapplicable": "white"}
@@ -70,7 +70,7 @@ def heatmap(ax: Axes, table: pd.DataFrame, label: str, digits: str = ".2g") -> N
 
 def _cells(ax: Axes, table: pd.DataFrame, **look: Any) -> None:
     labels = {"xlabel": ax.get_xlabel(), "ylabel": ax.get_ylabel()}
-    names = [[shown(value) for value in axis] for axis in (table.columns, table.index)]
+    names = [[labelled(value) for value in axis] for axis in (table.columns, table.index)]
     sns.heatmap(table, ax=ax, xticklabels=names[0], yticklabels=names[1], linewidths=0.5, **look)
     ax.invert_yaxis()
     ax.grid(False)

@@ -18,7 +18,7 @@ def plane(ax: Axes, game: GeneralBoundary, tube: float | None = None) -> None:
     ax.imshow(game.payoff_table().T, origin="lower", **look)  # type: ignore[arg-type]
     if tube:
         ax.fill_between(ends, ends - tube, ends + tube, color=TUBE, alpha=0.35, linewidth=0, label="tube")
-    ax.plot(*game.optimum, "*", color="black", markersize=11, clip_on=False, zorder=5)
+    ax.plot(*game.optimum, "*", color="black", markersize=11, clip_on=False, in_layout=False, zorder=5)
     ax.set(xlim=(-0.5, n + 0.5), ylim=(-0.5, n + 0.5), xlabel="X, ones in x", ylabel="Y, ones in y")
     ax.locator_params(integer=True, nbins=5)
     ax.grid(False)

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 from .. import _statistics
-from .._validate import shown
+from .._validate import labelled
 from . import _marks
 from ._style import LINES, SIMULATED, STYLE, legend, panels, size
 
@@ -43,7 +43,7 @@ def ecdf(ax: Axes, runs: pd.DataFrame, label: str | None = None, variant: int = 
 
 
 def _label(row: Any, columns: list[str]) -> str | None:
-    return ", ".join(f"{key}={row[key] if isinstance(row[key], str) else shown(row[key])}" for key in columns) or None
+    return ", ".join(f"{key}={labelled(row[key])}" for key in columns) or None
 
 
 def overview(runs: pd.DataFrame, summary: pd.DataFrame, file: BinaryIO) -> None:
