@@ -29,17 +29,25 @@ def lanes_per_batch(problem: Problem) -> int:
     return max(1, min(256, 4096 // problem.algorithm.lam)) if problem.name == "pdcoea" else 256
 
 
+def _telling_bars(n: int, chi: float, lam: float, reach: int, ceiling: np.ndarray) -> np.ndarray:
+    """For each parent and mover: the bar that all likely offspring clear, and the one that none does."""
+    bars, unlikely = np.empty((2, n + 1, 2), dtype=np.int32), _kernels.ALIKE / 4 / lam
+    # Parents with more ones gain fewer, so the two ends of a stretch of parents bound all their jumps.
+    for ones in np.array_split(np.arange(n + 1), min(n + 1, 16)):
+        (lower, falling), (upper, rising) = (mutation_window(n, chi, int(end), reach) for end in ones[[-1, 0]])
+        down = lower[falling.cumsum() > unlikely][0] - ones[-1]
+        up = upper[rising[::-1].cumsum()[::-1] > unlikely][-1] - ones[0]
+        near, width = ceiling.take(np.arange(ones[0] + down, ones[-1] + up + 1), mode="clip"), up - down + 1
+        centred = slice(width // 2, width // 2 + ones.size)
+        bars[:, ones, _kernels.X] = minimum_filter1d(near, width)[centred], maximum_filter1d(near, width)[centred] + 1
+        bars[:, ones, _kernels.Y] = ones + down - 1, ones + up
+    return bars.reshape(2, -1)
+
+
 def build_model(problem: Problem, stop_on_target: bool = True) -> _kernels.Model:
     n, chi, ceiling = problem.n, problem.algorithm.chi, problem.boundary('engine="counts"')._ceiling
     lam = 1.0 if problem.name == "pdcoea" else float(problem.algorithm.lam)  # the PDCoEA has no broods
-    reach, ones = mutation_reach(n, chi, lam), np.arange(n + 1)
-    centre = (ones + chi * (n - 2 * ones) / n + 0.5).astype(np.int64)
-    # At the low bar every mutant within reach wins, and at the high bar none does.
-    bars = np.empty((2, 2 * n + 2), dtype=np.int32)
-    bars[0, _kernels.X :: 2] = minimum_filter1d(ceiling, 2 * reach + 1, mode="nearest")[centre]
-    bars[1, _kernels.X :: 2] = maximum_filter1d(ceiling, 2 * reach + 1, mode="nearest")[centre] + 1
-    bars[0, _kernels.Y :: 2] = np.maximum(centre - reach, 0) - 1
-    bars[1, _kernels.Y :: 2] = np.minimum(centre + reach, n)
+    reach = mutation_reach(n, chi, lam)
     start, start_law = problem.start, np.ones(1)
     if start is None:  # a uniform string is any string with its bits flipped at rate 1/2
         support, chances = mutation_window(n, n / 2, 0, mutation_reach(n, n / 2))
@@ -52,7 +60,7 @@ def build_model(problem: Problem, stop_on_target: bool = True) -> _kernels.Model
         reach=reach,
         short_reach=mutation_reach(n, chi),
         ceiling=ceiling,
-        bars=bars,
+        bars=_telling_bars(n, chi, lam, reach, ceiling),
         stride=min(2 * n + 2, 20251),  # any number that spreads small multiples over the slots
         start=start,
         start_law=start_law,

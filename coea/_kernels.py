@@ -17,6 +17,9 @@ X, Y = np.int64(0), np.int64(1)  # numba would compile a function anew for each 
 # A kept law fills one cache line, of 16 int32: 13 cumulative chances in a row, cut to 30 bits, then the
 # outcome that follows the first of them, then a key, which is entry 7 when the line is read as int64.
 LINE, _STEPS, _FIRST, _KEY, _KEPT_BITS = 16, 13, 13, 7, 30
+# Laws that differ by less than this share a line. A word that near a step is settled by its own law.
+ALIKE = 2.0**-16
+_MARGIN = int(ALIKE * 2**_KEPT_BITS) + 1
 _REAL_OFFSPRING = 8  # the EA tries this many before it turns to the law of the rest
 
 
@@ -28,7 +31,7 @@ class Model(NamedTuple):
     reach: int  # of mutation's law, for λ offspring
     short_reach: int  # and for one
     ceiling: np.ndarray  # x wins when Y ≤ ceiling[X]
-    bars: np.ndarray  # [low or high, 2·ones + mover]: bars beyond these two give the same laws as they do
+    bars: np.ndarray  # [low or high, 2·ones + mover]: the laws for all bars beyond one of these are alike
     stride: int  # how many slots apart the laws for neighbouring bars are kept
     start: tuple[int, int]  # the least X and Y of a start
     start_law: np.ndarray
@@ -88,7 +91,8 @@ def _draw_kept(kept: np.ndarray, line: int, word: int) -> int:
     for step in (6, 3, 2, 1):  # bisection by the sign bit, with no branch to mispredict
         at += step & (kept[np.uint64(at + step - 1)] - top) >> 31
     below = at - line * LINE
-    return kept[line * LINE + _FIRST] + below - 1 if below and top < kept[np.uint64(at)] else -1
+    clear = below and kept[np.uint64(at - 1)] + _MARGIN < top < kept[np.uint64(at)] - _MARGIN
+    return kept[line * LINE + _FIRST] + below - 1 if clear else -1
 
 
 @jit
@@ -108,7 +112,7 @@ def _draw(model: Model, lanes: Lanes, mover: int, ones: int, bar: int, word: int
                 win += law[i]
             else:
                 lose += law[i]
-        if max(win, 1 / model.lam) > NEGLIGIBLE * 1e18 or bar >= model.bars[1, 2 * ones + mover]:
+        if max(win, 1 / model.lam) > NEGLIGIBLE * 1e18:
             break
     if_win, if_lose = selection_weights(win, lose, model.lam)
     cdf[0], best, most = 0.0, 0, 0.0

@@ -35,6 +35,16 @@ def test_a_run_depends_only_on_the_seed_the_configuration_and_its_number(algorit
     assert not coea.simulate(algorithm, GAME, runs=300, seed=1, **options).equals(many[:300])
 
 
+@pytest.mark.parametrize(("lam", "chi"), [(50, 0.6), (1e20, 2), (5, 150)])
+def test_each_draw_inverts_its_own_law_though_alike_laws_share_a_line(lam, chi):
+    algorithm, game = coea.CoEA(lam, chi), coea.GeneralBoundary(200, lambda X: X + 20 * np.sin(X / 7))
+    path = coea.trajectory(algorithm, game, 600, start=(30, 90)).to_numpy()[:, 1:]
+    draws = _streams.generator(_streams.stream_states(Problem(algorithm, game), 0, range(1))[:, 0]).random(602)
+    for t, u in enumerate(draws[2:]):  # the start takes two
+        law = coea.survivor_law(algorithm, game, *path[t], mover="yx"[t % 2])
+        assert law.to_numpy()[(law.probability.cumsum() <= u).sum(), :2].tolist() == path[t + 1].tolist()
+
+
 @pytest.mark.parametrize("engine", ["counts", "bits"])
 @pytest.mark.parametrize("algorithm", ALL)
 def test_a_trajectory_is_run_zero(algorithm, engine):
