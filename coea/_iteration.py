@@ -23,7 +23,7 @@ _TOO_SLOW = (
     "generations; use an n of at most 100, or simulate"
 )
 _ROUNDS, _STEPS, _SMOOTHING = 6, 50, 3
-_TILES_A_SIDE, _NEAR, _MOST_SINGLES = 200, 7, 60_000
+_TILES_A_SIDE, _NEAR, _MOST_SINGLES = 200, 5, 60_000
 
 
 def linear_system(chain: Chain) -> tuple[LinearOperator, np.ndarray]:

@@ -1,0 +1,145 @@
+"""Measure the speed and memory targets side by side. Each is a ratio within this run; see docs/performance.md."""
+
+import os
+import platform
+import random
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from typing import Any
+
+os.environ["TQDM_DISABLE"] = "1"
+
+import numba
+import numpy as np
+from deap import tools
+
+import coea
+
+N = LAM = 1000
+CHI = 0.6
+# Jobs for a fresh process, which reports its own time and peak memory.
+SOLVE = "coea.expected_generations(coea.CoEA(1000, 0.6), coea.Diagonal(1000))"
+SOLVE_PLAINLY = """
+from scipy.sparse.linalg import gcrotmk
+from coea import _chain, _iteration, _problem
+system, costs = _iteration.linear_system(_chain.Chain(_problem.Problem(coea.CoEA(1000, 0.6), coea.Diagonal(1000))))
+assert gcrotmk(system, costs, rtol=1e-6)[1] == 0
+"""
+SIMULATE = "coea.simulate(coea.CoEA(3, 0.6), coea.Diagonal(1000), runs=100, budget=3 * {})"
+SWEEP = """
+for name in ("mutation-rates", "problem-sizes"):
+    from coea._bundle import bundled
+    from coea._sweeps.spec import read_spec
+    coea.sweep(read_spec(bundled("data") / f"{{name}}.toml") | {{"runs": {runs}}}, f"{folder}/{runs}/{{name}}")
+"""
+HARNESS = """
+import resource, sys, time, coea
+coea.simulate(coea.CoEA(8, 0.6), coea.Diagonal(8)), coea.plots, coea.sweep, coea.expected_generations
+began = time.perf_counter()
+{}
+peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+print(time.perf_counter() - began, peak / 1e9)
+"""
+
+
+def seconds_each(jobs: dict[str, Callable[[], int]], rounds: int = 5) -> dict[str, float]:
+    """The best time for each unit of work. Jobs take turns, so that a busy moment favours none."""
+    best = dict.fromkeys(jobs, np.inf)
+    for _ in range(rounds):
+        for name, job in jobs.items():
+            began = time.perf_counter()
+            units = job()
+            best[name] = min(best[name], (time.perf_counter() - began) / units)
+    return best
+
+
+def fresh(code: str) -> list[float]:
+    return [float(word) for word in subprocess.check_output([sys.executable, "-c", HARNESS.format(code)]).split()]
+
+
+@numba.njit
+def draws(rng: np.random.Generator, count: int) -> int:
+    total = 0.0
+    for _ in range(count):
+        total += rng.random()
+    return count + int(total < 0)  # the sum must be used, or the loop could be dropped
+
+
+def deap_generations(count: int = 4) -> int:
+    x, y = ([random.getrandbits(1) for _ in range(N)] for _ in range(2))
+    for _ in range(count):
+        offspring, bar = [tools.mutFlipBit(x[:], CHI / N)[0] for _ in range(LAM)], sum(y)
+        x, y = y, max(offspring, key=lambda child: (sum(child) >= bar, random.random()))
+    return count
+
+
+def numpy_generations(count: int = 3000) -> int:
+    rng, x, y = np.random.default_rng(0), N // 2, N // 2
+    for t in range(count):
+        offspring = x + rng.binomial(N - x, CHI / N, LAM) - rng.binomial(x, CHI / N, LAM)
+        winners = offspring[offspring >= y + t % 2]
+        x, y = y, int(winners[0] if winners.size else offspring[0])
+    return count
+
+
+def ours(lam: float = LAM, n: int = N, **options: Any) -> Callable[[], int]:
+    options = {"jobs": 1, "runs": 10_000, **options}
+    return lambda: int(coea.simulate(coea.CoEA(lam, CHI), coea.Diagonal(n), **options).generations.sum())
+
+
+def report(what: str, value: float, relation: str = "", target: float | None = None) -> None:
+    met = target is not None and (value <= target if relation == "≤" else value >= target)
+    verdict = "" if target is None else f"{relation} {target:<10,.7g} {'met' if met else 'MISSED'}"
+    print(f"{what:62}{value:>12,.{2 if value < 100 else 0}f}   {verdict}", flush=True)
+
+
+def generations() -> None:
+    huge = {"n": 10**6, "runs": 1, "eps": 0.1, "start": "zeros"}
+    each = seconds_each(
+        {
+            "draw": lambda: draws(np.random.default_rng(0), 10**8),
+            "ours": ours(),
+            "two cores": ours(jobs=2),
+            "huge lam": ours(1e47, runs=50_000),
+            "deap": deap_generations,
+            "numpy": numpy_generations,
+            "100 runs": ours(runs=100),
+            "huge n": ours(1e6, **huge),
+            "huge both": ours(1e100, **huge),
+        }
+    )
+    report("a generation, in ns", each["ours"] * 1e9)
+    report("a generation, in random() draws", each["ours"] / each["draw"], "≤", 4)
+    report("speed against DEAP", each["deap"] / each["ours"], "≥", 2e6)
+    report("speed against NumPy's binomials", each["numpy"] / each["ours"], "≥", 1200)
+    report("a generation at λ = 1e47, against λ = 1000", each["huge lam"] / each["ours"], "≤", 2)
+    report("speed on two cores, against one", each["ours"] / each["two cores"], "≥", 1.7)
+    report("a generation in a call of only 100 runs, in draws", each["100 runs"] / each["draw"])
+    report("a generation of one run at n = 1e6, in draws", each["huge n"] / each["draw"])
+    report("the same at λ = 1e100, against λ = 1e6", each["huge both"] / each["huge n"], "≤", 2)
+
+
+def memory_and_scale() -> None:
+    (_, short), (_, long) = (fresh(SIMULATE.format(count)) for count in (10**5, 10**7))
+    report("memory of simulate, for 100 times the generations", long / short, "≤", 1.1)
+    with tempfile.TemporaryDirectory() as folder:
+        paper, tenfold = (fresh(SWEEP.format(runs=runs, folder=folder)) for runs in (100, 1000))
+    report("time of the paper's sweeps, for 10 times the runs", tenfold[0] / paper[0], "≤", 12)
+    report("memory of the same", tenfold[1] / paper[1], "≤", 1.2)
+
+
+def exact_mean() -> None:
+    (seconds, gigabytes), (baseline, _) = fresh(SOLVE), fresh(SOLVE_PLAINLY)
+    report("exact mean at n = λ = 1000, in seconds", seconds)
+    report("speed against unpreconditioned gcrotmk", baseline / seconds, "≥", 3)
+    report("its peak memory, in GB", gigabytes, "≤", 1.5)
+
+
+if __name__ == "__main__":
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    generations()
+    memory_and_scale()
+    exact_mean()
