@@ -56,8 +56,9 @@ def seconds_each(jobs: dict[str, Callable[[], int]], rounds: int = 5) -> dict[st
     return best
 
 
-def fresh(code: str) -> list[float]:
-    return [float(word) for word in subprocess.check_output([sys.executable, "-c", HARNESS.format(code)]).split()]
+def fresh(code: str, timeout: float | None = None) -> list[float]:
+    output = subprocess.check_output([sys.executable, "-c", HARNESS.format(code)], timeout=timeout)
+    return [float(word) for word in output.split()]
 
 
 @numba.njit
@@ -132,9 +133,13 @@ def memory_and_scale() -> None:
 
 
 def exact_mean() -> None:
-    (seconds, gigabytes), (baseline, _) = fresh(SOLVE), fresh(SOLVE_PLAINLY)
+    seconds, gigabytes = fresh(SOLVE)
     report("exact mean at n = λ = 1000, in seconds", seconds)
-    report("speed against unpreconditioned gcrotmk", baseline / seconds, "≥", 3)
+    try:
+        baseline, _ = fresh(SOLVE_PLAINLY, timeout=10 * seconds + 20)  # with time to start Python
+        report("speed against unpreconditioned gcrotmk", baseline / seconds, "≥", 3)
+    except subprocess.TimeoutExpired:
+        report("speed against unpreconditioned gcrotmk, stopped: at least", 10, "≥", 3)
     report("its peak memory, in GB", gigabytes, "≤", 1.5)
 
 
