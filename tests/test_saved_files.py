@@ -76,6 +76,13 @@ def test_runs_load_the_same_after_a_spreadsheet(tmp_path, content):
     pd.testing.assert_frame_equal(coea.load_runs(saved(tmp_path, content)), coea.load_runs(STORED))
 
 
+def test_a_lam_cut_to_fifteen_digits_is_noticed(tmp_path):
+    lam, evaluations = (str(50160**10 * t)[:15].ljust(len(str(50160**10 * t)), "0") for t in (1, 97))
+    row = f"coea,diagonal,8,{lam},0.6,0,zeros,1e60,0,counts,0,0,True,97,{evaluations},8,8"
+    with pytest.raises(coea.InputError, match="evaluations is"):
+        coea.load_runs(saved(tmp_path, f"{RUNS.splitlines()[0]}\n{row}"))
+
+
 def test_rounded_evaluations_are_worked_out_again(tmp_path):
     table = pd.read_csv(STORED)
     content = table.assign(evaluations=table.evaluations.map("{:.2E}".format)).to_csv(index=False)

@@ -82,7 +82,8 @@ def _outcome(cells: list[str], configuration: Configuration, cost: int) -> tuple
     written = _whole("evaluations", evaluations, may_be_rounded=True)
     if written != t * cost:
         slack = written // 100 if "e" in evaluations else written // 10**14
-        if abs(written - t * cost) > slack:
+        lam_may_be_rounded = cost >= 10**15 and len(str(configuration.lam).rstrip("0")) > 2
+        if abs(written - t * cost) > slack or lam_may_be_rounded:
             raise InputError(f"evaluations is {evaluations}, but lam and generations make it {t * cost}")
     if t > limit or (success in _FALSE and t != limit):
         raise InputError(f"generations is {t}, which does not fit success and a budget of {limit} generations")
