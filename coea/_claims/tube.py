@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -39,6 +38,8 @@ class Tube:
         self._up, self._down = sum_upward(self.jumps), np.logaddexp.accumulate(self.jumps, axis=1)
         self.win, self.lose = self.at_least(self.need), self.at_most(self.need - 1)
         self.cross, self.miss = select_arrays(self.win, self.lose, lam, logs=True)
+        # What selection adds to the logarithm of a winning and of a losing mutant's chance.
+        self.if_win, self.if_lose = self.cross - np.where(self.win > -np.inf, self.win, 0), self.miss - self.lose
 
     def look_up(self, table: np.ndarray, jump: np.ndarray | int) -> np.ndarray:
         return table[self.ones, np.clip(self.reach + jump, 0, 2 * self.reach)]
@@ -50,15 +51,10 @@ class Tube:
     def at_most(self, jump: np.ndarray | int) -> np.ndarray:
         return self.look_up(self._down, jump)
 
-    @cached_property
-    def if_win(self) -> np.ndarray:
-        """What selection adds to the logarithm of a winning mutant's chance."""
-        return self.cross - np.where(self.win > -np.inf, self.win, 0)
-
     def beyond(self, width: int) -> tuple[np.ndarray, np.ndarray]:
         """The survivor's chances to end `width` or more from the diagonal: past it, and short of it."""
         overshoot = self.if_win + self.at_least(self.gap + width)
-        return overshoot, self.miss - self.lose + self.at_most(self.gap - width)
+        return overshoot, self.if_lose + self.at_most(self.gap - width)
 
     def escape(self) -> np.ndarray:
         """The chance that the new gap is above c."""
@@ -67,7 +63,7 @@ class Tube:
     def drift(self) -> np.ndarray:
         """The survivor's mean gain (not a logarithm), from E[V] = Σ Pr(V ≥ j) on each side."""
         past = self.look_up(sum_upward(self._up), self.need + 1) + self.if_win
-        short = self.look_up(np.logaddexp.accumulate(self._down, axis=1), self.need - 2) + self.miss - self.lose
+        short = self.look_up(np.logaddexp.accumulate(self._down, axis=1), self.need - 2) + self.if_lose
         return self.need - np.exp(self.miss) + np.exp(past) - np.exp(short)
 
     def side(self, mover: str) -> tuple[np.ndarray, dict[str, Any]]:

@@ -75,24 +75,16 @@ def lemma7(n: int, lam: int, chi: float, eps: float, kappa: float) -> Findings:
 def lemma8(n: int, lam: int, chi: float, eps: float, kappa: float, delta: float = 0.5) -> Findings:
     _require_narrow_tube(chi, kappa)
     require(delta < 1, "δ < 1")
-    tube, rho, parts, estimated = (
-        _tube(n, lam, chi, eps, kappa),
-        bounds.lemma8_ratio(lam, chi, kappa, delta),
-        [],
-        False,
-    )
-    reaches, short, over = (
-        tube.at_least(tube.gap),
-        tube.at_most(tube.gap - 1),
-        tube.at_least(tube.gap + math.ceil(tube.c)),
-    )
+    tube, parts, estimated = _tube(n, lam, chi, eps, kappa), [], False
+    rho, log_bound = bounds.lemma8_ratio(lam, chi, kappa, delta), bounds.log_lemma8_failure(lam, chi, kappa, delta)
+    reaches, short = tube.at_least(tube.gap), tube.at_most(tube.gap - 1)
+    over = tube.at_least(tube.gap + math.ceil(tube.c))
     none = select_arrays(reaches, short, lam, logs=True)[1]
     for mover, first, second in ("xAB", "yCD"):
         chosen, states = tube.side(mover)
         if chosen.any():
             logs, exact = log_ratio_failure(lam, reaches[chosen], short[chosen], over[chosen], rho)
             estimated |= not exact[logs.argmax()]
-            log_bound = bounds.log_lemma8_failure(lam, chi, kappa, delta)
             parts += [
                 at_most(f"({first}) Pr(M = 0)", none[chosen], log(bounds.lemma7_miss(lam, chi)), **states),
                 at_most(f"({second}) Pr(K/M > {rho:.3g} or M = 0)", logs, log_bound, 0, **states),
@@ -108,15 +100,14 @@ def lemma9(n: int, lam: int, chi: float, eps: float, kappa: float) -> Findings:
     _require_narrow_tube(chi, kappa)
     tube, gamma = _tube(n, lam, chi, eps, kappa), kappa - chi
     part = at_most("Pr(escape)", tube.escape(), log(bounds.lemma9_escape(lam, gamma)), 0, **tube.states)
-    return [
-        part
-    ], f"The losing side moves. The tube has c = {tube.c:.3g}, and γ = κ − χ = {gamma:.3g}, as in the proof."
+    note = f"The losing side moves. The tube has c = {tube.c:.3g}, and γ = κ − χ = {gamma:.3g}, as in the proof."
+    return [part], note
 
 
 def lemma10(n: int, lam: int, chi: float, eps: float) -> Findings:
     require(chi < 1, "χ < 1")
     tube = _tube(n, lam, chi, eps, bounds.default_kappa(chi), closed=True)
-    no_gain = tube.miss - tube.lose + tube.at_most(0)
+    no_gain = tube.if_lose + tube.at_most(0)
     return [
         compare("drift", tube.drift(), "≥", bounds.lemma10_drift(), **tube.states),
         at_most("Pr(no gain)", no_gain, log(bounds.lemma10_no_gain(lam, chi)), 0, **tube.states),

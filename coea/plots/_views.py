@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from .. import bounds
 from .._algorithms import ALGORITHMS, EA, CoEA
 from .._claims import check
+from .._claims.verdict import Verdict
 from .._exact import drift_field, mutation_law, survivor_law
 from .._games import Diagonal
 from .._simulate import trajectory
@@ -48,19 +49,20 @@ def run(
     right.plot(walk.t, 2 * n - walk.x - walk.y, color=SIMULATED[0], linewidth=1)
 
 
-def _along_the_tube(ax: Axes, claim: str, bound: float, **parameters: float) -> None:
-    verdict = check(claim, **parameters)
+def _along_the_tube(ax: Axes, verdict: Verdict) -> None:
     cases = next(part.cases for part in verdict.parts if "horizontal" not in part.name).query("mover == 'y'")
     gaps = cases.x - cases.y
     for variant, gap in enumerate(sorted({gaps.max(), gaps.max() // 2, 0}, reverse=True)):
         _marks.exact(ax, cases.x[gaps == gap], cases.log10_value[gaps == gap].clip(-30), f"gap D = {gap}", variant)
-    _marks.bound(ax, [0, cases.x.max()], math.log10(bound))
-    ax.set_title(f"The lemma {verdict.status}".replace("vacuous", "is vacuous") + f" at λ = {shown(parameters['lam'])}")
+    _marks.bound(ax, [0, cases.x.max()], verdict.log10_bound)
+    status = verdict.status.replace("vacuous", "is vacuous")
+    ax.set_title(f"The lemma {status} at λ = {shown(verdict.parameters['lam'])}")
 
 
 def crossing(lam: int = 1000, chi: float = 0.6, eps: float = 0.1, n: int = 1000, figure: Figure | None = None) -> None:
     """Lemma 7: how many of λ offspring make each jump at the worst state, and the chance to miss along the tube."""
-    worst = check("lemma7", n=n, lam=lam, chi=chi, eps=eps).parts[0].witness
+    verdict = check("lemma7", n=n, lam=lam, chi=chi, eps=eps)
+    worst = verdict.parts[0].witness
     ones, need = min(worst["x"], worst["y"]), abs(worst["x"] - worst["y"]) + (worst["mover"] == "y")
     left, right = panels(
         {
@@ -73,13 +75,13 @@ def crossing(lam: int = 1000, chi: float = 0.6, eps: float = 0.1, n: int = 1000,
     )
     gains = np.arange(-min(ones, 2), min(need + 3, n - ones + 1))
     jumps(left, gains, np.log10(float(lam) * mutation_law(n, ones, chi)[ones + gains]), need)
-    _along_the_tube(right, "lemma7", bounds.lemma7_miss(lam, chi), n=n, lam=lam, chi=chi, eps=eps)
+    _along_the_tube(right, verdict)
 
 
 def escape(lam: int = 1000, chi: float = 0.6, x: int = 500, n: int = 1000, figure: Figure | None = None) -> None:
     """Lemma 9: where y lands from the state (x, x), and the chance to escape along the tube."""
-    kappa = bounds.default_kappa(chi)
-    c, law = bounds.tube_width(lam, kappa), survivor_law(CoEA(lam, chi), Diagonal(n), x, x, "y")
+    c = bounds.tube_width(lam, bounds.default_kappa(chi))
+    law = survivor_law(CoEA(lam, chi), Diagonal(n), x, x, "y")
     law = law[(abs(law.y - x) <= c + 3) & (law.probability > 1e-40)]
     left, right = panels(
         {
@@ -93,7 +95,7 @@ def escape(lam: int = 1000, chi: float = 0.6, x: int = 500, n: int = 1000, figur
     )
     left.minorticks_off()
     jumps(left, (law.y - x).to_numpy(), law.probability.to_numpy(), 1, math.floor(c) + 1)
-    _along_the_tube(right, "lemma9", bounds.lemma9_escape(lam, kappa - chi), n=n, lam=lam, chi=chi)
+    _along_the_tube(right, check("lemma9", n=n, lam=lam, chi=chi))
 
 
 def drift(lam: int = 64, chi: float = 1.0, n: int = 64, figure: Figure | None = None) -> None:
