@@ -50,6 +50,8 @@ def lemma2_failure(tau: int, p_c: float, p_e: float) -> float:
 
 def lemma3_even(n: int, p: float) -> float:
     """(1 + (1 − 2p)^n)/2: the chance that Bin(n, p) is even."""
+    if n % 2 and p > 0.5:  # the two terms would cancel
+        return abs(math.expm1(n * math.log(2 * p - 1))) / 2
     return (1 + (1 - 2 * p) ** n) / 2
 
 

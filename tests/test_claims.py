@@ -44,7 +44,7 @@ def test_claims_match_the_reference(row):
         (bounds.theorem4_generations(100, 0.1), 4560),
     ],
 )
-def test_bounds_at_points_worked_out_by_hand(value, expected):
+def test_bounds_at_points_with_simple_values(value, expected):
     assert value == pytest.approx(expected, rel=2e-5)
 
 
@@ -93,6 +93,14 @@ def test_lemma2_equals_following_every_path(c):
     assert coea.check("lemma2", n=12, lam=300, eps=0.75, tau=tau, c=c).value == pytest.approx(failed, rel=1e-10)
 
 
+@pytest.mark.parametrize("p", [0, 1e-200, 0.5, 0.75, 1 - 1e-7, 1 - 1e-16, 1])
+@pytest.mark.parametrize("n", [3, 4])
+def test_lemma3_keeps_its_digits_at_any_p(n, p):
+    verdict, expected = coea.check("lemma3", n=n, p=p), float((1 + (1 - 2 * Fraction(p)) ** n) / 2)
+    assert verdict.status == "holds"
+    assert (verdict.value, verdict.bound) == pytest.approx((expected, expected), rel=1e-12, abs=0)
+
+
 def test_lemma4_equals_an_enumeration_of_broods():
     parts = {part.name: part for part in coea.check("lemma4", n=3, lam=3, chi=0.6).parts}
     assert parts["Pr(no clone)"].value == pytest.approx((1 - 0.8**3) ** 3)
@@ -130,6 +138,11 @@ def test_the_overshoot_count_equals_the_multinomial_sum(p, over, rho):
     assert math.exp(logs[0]) == pytest.approx(float(expected), rel=1e-9, abs=0)
 
 
+def test_the_overshoot_count_when_every_offspring_crosses():
+    [log], _ = overshoot.log_ratio_failure(100, np.zeros(1), np.array([-np.inf]), np.log([0.05]), 0.255)
+    assert log == pytest.approx(stats.binom.logsf(25, 100, 0.05))
+
+
 def test_chernoffs_stand_in_is_an_upper_bound_with_the_right_exponent(monkeypatch):
     arguments = 10**7, *np.log([[2e-3], [1 - 2e-3], [2e-5]]), 0.1
     [bound], [exact] = overshoot.log_ratio_failure(*arguments)
@@ -153,6 +166,20 @@ def test_theorem1_equals_plain_propagation():
     hit = (mass @ np.linalg.matrix_power(walk, round(1 / verdict.bound)))[:5].sum()
     assert verdict.bound < 1
     assert verdict.value == pytest.approx(hit, rel=1e-10)
+
+
+def test_theorem1_is_vacuous_when_its_conclusion_is():
+    verdict = coea.check("theorem1", n=50, eps=0.33, b=0.49)
+    assert (verdict.status, verdict.bound) == ("vacuous", 1)
+    assert [part.status for part in verdict.parts[1:]] == ["holds", "holds"]
+
+
+@pytest.mark.parametrize(("n", "chi"), [(20, 1e-20), (50, 49.95), (400, 399.6)])
+@pytest.mark.parametrize("eps", [1e-9, 0.1])
+def test_rounding_does_not_refute_theorem1(n, chi, eps):
+    verdict = coea.check("theorem1", n=n, chi=chi, eps=eps)
+    assert verdict.status in ("holds", "vacuous")
+    assert verdict.parts[1].value == pytest.approx(-chi * (1 - 2 * (math.ceil(n / 4) - 1) / n), rel=1e-9, abs=0)
 
 
 def test_theorem2_is_tight_on_one_chain_only():
@@ -198,7 +225,7 @@ def test_a_broken_hypothesis_is_named(claim, parameters, hypothesis):
 
 @pytest.mark.parametrize("claim", [claim for claim in CLAIMS if claim != "theorem3"])
 def test_checks_cope_with_extremes(claim):
-    for n, lam, chi, eps in itertools.product((1, 2, 25), (1, 3, 1e250), (1e-9, 0.9), (0.01, 0.2, 0.99)):
+    for n, lam, chi, eps in itertools.product((1, 2, 25), (1, 3, 100, 1e250), (1e-9, 0.9), (0.01, 0.2, 0.99)):
         verdict = coea.check(claim, n=n, lam=lam, chi=chi, eps=eps)
         assert math.isnan(verdict.value) == (verdict.status == "inapplicable")
         assert not re.search(r"\bnan\b", repr(verdict))

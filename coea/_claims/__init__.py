@@ -92,7 +92,7 @@ def check(claim: str, **parameters: Any) -> Verdict:
         parts, note = CLAIMS[claim].examine(**values)
     except Inapplicable as broken:
         return Verdict(claim, subject, used, "inapplicable", (), str(broken))
-    status = next(word for word in ("fails", "holds", "vacuous") if any(part.status == word for part in parts))
+    status = "fails" if any(part.status == "fails" for part in parts) else parts[0].status
     main = {name: getattr(parts[0], name) for name in ("value", "bound", "witness", "log10_value", "log10_bound")}
     return Verdict(claim, subject, used, status, tuple(parts), note, **main)
 

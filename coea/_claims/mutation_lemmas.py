@@ -35,7 +35,9 @@ def lemma1(n: int) -> Findings:
 
 def lemma3(n: int, chi: float, p: float | None = None) -> Findings:
     p = chi / n if p is None else p
-    law = mutation_window(n, p * n, 0, n)[1] if 0 < p < 1 else np.arange(n + 1) == p * n
+    rarer = min(p, 1 - p)  # near p = 1, counting the failures keeps the digits
+    law = mutation_window(n, rarer * n, 0, n)[1] if rarer else np.arange(n + 1) == 0
+    law = law[::-1] if p > 0.5 else law
     return [compare("Pr(even)", law[::2].sum(), "=", bounds.lemma3_even(n, p))], f"Summed term by term, at p = {p:.4g}."
 
 

@@ -26,7 +26,8 @@ def _summed(lam: int, log_p: float, log_q: float, log_r: float, rho: float, like
     peak = min(lam * math.exp(log_p), likeliest + 1 / rho)
     most = min(lam, int(peak + 12 * math.sqrt(peak) + 60))
     m = np.arange(1, most + 1)
-    log_pmf = np.cumsum(np.log((float(lam) - m + 1) / m) + log_p) + (float(lam) - m) * log_q
+    rest = float(lam) - m  # q may be 0, and then q^0 must still be 1
+    log_pmf = np.cumsum(np.log((rest + 1) / m) + log_p) + rest * np.where(rest > 0, log_q, 0)
     least = np.floor(rho * m).astype(int) + 1
     return float(special.logsumexp([lam * log_q, *(log_pmf + _log_binomial_tail(least, m, log_r))]))
 

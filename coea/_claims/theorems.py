@@ -15,6 +15,7 @@ from .mutation_lemmas import log_mgf
 from .verdict import Findings, at_most, compare, log, require
 
 _FITTED_SIZES = (10, 20, 30, 40)
+_LEAST_THETA, _MOST_THETA = 1e-9, 50
 
 
 def _mutation_matrix(n: int, chi: float) -> np.ndarray:
@@ -36,21 +37,26 @@ def theorem1(n: int, chi: float, eps: float, b: float = 0.25) -> Findings:
     require(inside.size > 0, "a state between an and bn")
 
     # Hajek's argument: exp(θ(start − X)) shrinks in the mean inside, and gains at most `inflow` a step outside.
-    theta = optimize.brentq(lambda eta: log_mgf(n, chi, n - inside, eta).max() / eta, 1e-9, 50)
-    inflow = np.exp(log_mgf(n, chi, n - zeros[start:], theta) - theta * (zeros[start:] - start)).max()
+    def growth(theta: float) -> float:
+        return log_mgf(n, chi, n - inside, theta).max() / theta
+
+    # The largest θ that shrinks is the best, but any smaller one is valid too.
+    theta = optimize.brentq(growth, _LEAST_THETA, _MOST_THETA) if growth(_MOST_THETA) > 0 else _MOST_THETA
+    log_inflow = (log_mgf(n, chi, n - zeros[start:], theta) - theta * (zeros[start:] - start)).max()
     power, doublings = walk[goal:, goal:].copy(), 0
     power[:, 0], power[0] = walk[goal:, : goal + 1].sum(axis=1), np.arange(n + 1 - goal) == 0
-    while 2 * (doublings + 1) * math.log(2) + math.log1p(inflow) <= theta * (start - goal):
+    while 2 * (doublings + 1) * math.log(2) + np.logaddexp(0, log_inflow) <= theta * (start - goal):
         power, doublings = power @ power, doublings + 1
         power /= power.sum(axis=1, keepdims=True)  # rounding would otherwise double at each squaring
     c, hit = doublings * math.log(2) / n, power[start - goal :, 0]
 
-    r = max(math.exp(j * math.log(2 * chi) - math.lgamma(j + 1)) for j in range(min(n, 300) + 1))
+    r = (1 + chi / n) ** n  # E[2^flips], which serves by Markov's inequality
+    drifts = (walk[inside] * (inside[:, None] - zeros)).sum(axis=1)  # s − E[next] would cancel at a tiny χ
     with np.errstate(divide="ignore"):
         conclusion = at_most("Pr(T ≤ e^(cn))", np.log(hit), log(bounds.theorem1_probability(c, n)), start=zeros[start:])
     return [
         conclusion,
-        compare("(1) drift", inside - walk[inside] @ zeros, "≤", -chi * (1 - 2 * b), zeros=inside),
+        compare("(1) drift", drifts, "≤", -chi * (1 - 2 * b), zeros=inside),
         compare("(2) jump factor r", [_jump_factor(zeros - s, walk[s]) for s in inside], "≤", r, zeros=inside),
     ], (
         "On the zeros of one string under mutation alone, with a = ε, η = 1 and the conditions on an < s < bn. "

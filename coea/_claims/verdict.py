@@ -47,8 +47,8 @@ class Part:
 class Verdict:
     """A claim's `status` at `parameters`: holds, vacuous, fails or inapplicable.
 
-    It fails if one of its `parts` does, and is vacuous if all are. `value`, `bound`, `witness` and the
-    logarithms are those of the first part, which is the main one. `note` says what was checked, or which
+    It fails if one of its `parts` does. Otherwise its status, like `value`, `bound`, `witness` and the
+    logarithms, is that of the first part, which is the main one. `note` says what was checked, or which
     hypothesis is broken.
     """
 
