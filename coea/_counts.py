@@ -25,8 +25,9 @@ def require_feasible(problem: Problem) -> None:
             raise InputError(f"lam must be at most {most} here, since the PDCoEA stores every member")
 
 
-def lanes_per_batch(problem: Problem) -> int:
-    return max(1, min(256, 4096 // problem.algorithm.lam)) if problem.name == "pdcoea" else 256
+def lanes_per_batch(algorithm: str, lam: int) -> int:
+    """How many runs to play side by side. Each of the PDCoEA's holds its populations, so it gets fewer."""
+    return max(1, min(256, 4096 // lam)) if algorithm == "pdcoea" else 256
 
 
 def _telling_bars(n: int, chi: float, lam: float, reach: int, ceiling: np.ndarray) -> np.ndarray:

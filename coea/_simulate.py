@@ -55,7 +55,7 @@ def _play_on_threads(
     problem: Problem, seed: int, runs: int, limit: int, jobs: int, path: np.ndarray | None = None
 ) -> np.ndarray:
     model = _counts.build_model(problem, stop_on_target=path is None)
-    size = min(_counts.lanes_per_batch(problem), -(-runs // jobs))
+    size = min(_counts.lanes_per_batch(problem.name, problem.algorithm.lam), -(-runs // jobs))
     firsts, outcomes = iter(range(0, runs, size)), np.empty((runs, 3), dtype=np.int64)
     done, taking = [0.0] * min(jobs, runs), threading.Lock()
 

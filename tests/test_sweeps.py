@@ -1,4 +1,5 @@
 import errno
+import itertools
 import json
 import os
 import shutil
@@ -7,6 +8,7 @@ import sys
 import time
 from contextlib import ExitStack
 
+import numpy as np
 import pandas as pd
 import pytest
 from support import ROOT
@@ -205,6 +207,36 @@ def test_a_game_from_a_cell_runs_in_other_processes(tmp_path):
     runs = coea.sweep(SPEC, tmp_path, jobs=2, game=game, name="Elsewhere")
     assert runs.success.all()
     assert set(runs.game) == {"elsewhere"}
+
+
+def test_a_game_that_changes_between_batches_is_refused(tmp_path):
+    shifts = itertools.count()
+
+    def game(n):
+        shift = next(shifts)
+        return coea.GeneralBoundary(n, lambda X: X + shift)
+
+    with pytest.raises(coea.InputError, match="same game each time"):
+        coea.sweep(SPEC, tmp_path, game=game)
+    assert not contents(tmp_path)
+
+
+def test_a_noisy_payoff_is_played(tmp_path, played):
+    rng = np.random.default_rng(0)
+    coea.sweep(SPEC | {"budget": 20}, tmp_path, jobs=1, game=lambda n: coea.Game(n, lambda x, y: rng.random()))
+    assert len(played) == 4 * 9
+
+
+def test_large_populations_are_held_one_run_at_a_time(tmp_path, played, monkeypatch):
+    sizes, add = [], store.Store.add
+
+    def spy(self, head, runs, rows):
+        sizes.append(len(runs))
+        add(self, head, runs, rows)
+
+    monkeypatch.setattr(store.Store, "add", spy)
+    coea.sweep({"algorithm": "pdcoea", "n": 6, "lam": 5000, "chi": 0.3, "runs": 8, "budget": 0}, tmp_path, jobs=1)
+    assert sizes == [1] * 8
 
 
 @pytest.mark.parametrize("name", ["=1+1", "a,b", "../up", "x" * 41])

@@ -2,13 +2,14 @@
 
 import io
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from .._counts import lanes_per_batch
 from .._games import Diagonal
 from .._progress import progress_bar
 from .._simulate import read_jobs
@@ -20,6 +21,11 @@ from .store import Store, sole_writer
 from .table import load_runs, prefix
 
 
+def _batches(configuration: Configuration, runs: range, most: int) -> Iterator[workers.Batch]:
+    size = min(most, lanes_per_batch(configuration.algorithm, configuration.lam))
+    return ((configuration, runs[i : i + size]) for i in range(0, len(runs), size))
+
+
 def _compute(store: Store, grid: list[Configuration], runs: int, game: GameFactory, jobs: int, scheduler: Any) -> None:
     gaps = [(configuration, gap) for configuration in grid for gap in store.missing(prefix(configuration), runs)]
     if not gaps:
@@ -27,8 +33,8 @@ def _compute(store: Store, grid: list[Configuration], runs: int, game: GameFacto
     total, engine = sum(len(gap) for _, gap in gaps), grid[0].engine
     with workers.pool(engine, jobs, scheduler) as (submit, width), progress_bar("sweeping", total) as bar:
         # Large batches share their laws; small ones keep every worker busy, and lose less when killed.
-        size = max(1, min(128 if engine == "counts" else 4, total // (2 * width)))
-        batches = ((configuration, gap[i : i + size]) for configuration, gap in gaps for i in range(0, len(gap), size))
+        most = max(1, min(128 if engine == "counts" else 4, total // (2 * width)))
+        batches = (batch for configuration, gap in gaps for batch in _batches(configuration, gap, most))
         for (configuration, done), rows in workers.completed(
             partial(submit, game), batches, 4 * width, lambda: bar.update(0)
         ):
@@ -59,6 +65,7 @@ def sweep(
         The address of a Dask scheduler, whose workers are then used instead.
     game
         A function from n to a game, `Diagonal` by default. It may be defined in a notebook cell.
+        Each batch of runs calls it again, so it must always make the same game.
     name
         What the `game` column says: ``"diagonal"``, or by default ``"custom"`` for a game of your own.
     """

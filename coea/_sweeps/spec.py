@@ -140,5 +140,8 @@ def expand(spec: dict[str, Any], make_game: GameFactory, name: str) -> tuple[lis
             work = spec["runs"] * typical_generations(problem, problem.generations_within(budget))
             rest = problem.restart_every, read_engine(problem, spec.get("engine"), work), spec["seed"]
             grid.add(Configuration(kind, name, n, algorithm.lam, chi, eps, spec["start"], budget, *rest))
-        fingerprints[str(n)] = _fingerprint(game)
+        fingerprints[str(n)] = fingerprint = _fingerprint(game)
+        # Workers make their own copies. A noisy payoff differs even from itself, and is let through.
+        if _fingerprint(make_game(n)) != fingerprint == _fingerprint(game):
+            raise InputError(f"game({n}) must return the same game each time; seed its random choices inside it")
     return sorted(grid), fingerprints
