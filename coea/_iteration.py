@@ -58,12 +58,13 @@ def _lumps(chain: Chain) -> np.ndarray:
     return lumps
 
 
-def _lumped_move(move: Move, lumps: np.ndarray, least: float) -> sparse.csr_array:
+def _lumped_move(move: Move, lumps: np.ndarray, least: float, leash: Leash) -> sparse.csr_array:
     """A move between lumps, in which the jumps rarer than `least` stay where they are."""
     count, matrix = lumps.max() + 1, move.mutation.matrix
     lumps, (wins, if_win, if_lose) = lumps if move.axes == (0,) else lumps.T.copy(), move.by_mover
     parts = []
     for ones, law in enumerate(matrix):
+        leash()
         to = np.flatnonzero(law * if_win[ones].max() > least)
         chances = law[to, None] * np.where(wins[to], if_win[ones], if_lose[ones])
         jump, other = np.nonzero((chances > least) & (lumps[to] != lumps[ones]))
@@ -74,12 +75,13 @@ def _lumped_move(move: Move, lumps: np.ndarray, least: float) -> sparse.csr_arra
     return (flow + sparse.diags_array(1 - flow.sum(axis=1)))[:-1, :-1]
 
 
-def _preconditioner(chain: Chain, system: LinearOperator) -> LinearOperator:
+def _preconditioner(chain: Chain, system: LinearOperator, leash: Leash) -> LinearOperator:
     """Solve the lumped chain directly, which settles the slow modes, then take a few steps of the real one."""
     lumps = _lumps(chain)
     least = 1e-6 * min(chain.chi, 1)
-    y_moves, x_moves = (_lumped_move(move, lumps, least) for move in chain.cycle)
+    y_moves, x_moves = (_lumped_move(move, lumps, least, leash) for move in chain.cycle)
     coarse = sparse.eye_array(y_moves.shape[0]) - y_moves @ x_moves
+    leash()  # the factorisation itself cannot be called off
     factors = splu(coarse.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
     lumps = lumps.ravel().astype(np.intp)
     sizes = np.bincount(lumps)[: y_moves.shape[0]]
@@ -87,6 +89,7 @@ def _preconditioner(chain: Chain, system: LinearOperator) -> LinearOperator:
     def improve(residual: np.ndarray) -> np.ndarray:
         step = np.append(factors.solve(np.bincount(lumps, residual)[: sizes.size] / sizes), 0)[lumps]
         for _ in range(_SMOOTHING):
+            leash()
             step += residual - system @ step
         return step
 
@@ -96,16 +99,14 @@ def _preconditioner(chain: Chain, system: LinearOperator) -> LinearOperator:
 def _solve(chain: Chain, leash: Leash) -> np.ndarray:
     system, costs = linear_system(chain)
     try:
-        preconditioner = _preconditioner(chain, system)
+        preconditioner = _preconditioner(chain, system, leash)
     except RuntimeError:  # the lumped chain is singular: some states all but never finish
         raise AccuracyError(_TOO_SLOW) from None
     times, error = np.zeros(costs.size), math.inf
     for _ in range(_ROUNDS):
         goal = max(AIM, _ROUNDING * times.max()) * math.sqrt(costs.size) / 50  # the solver sees only the 2-norm
         with np.errstate(all="ignore"):
-            guess, _ = bicgstab(
-                system, costs, times, rtol=0, atol=goal, maxiter=_STEPS, M=preconditioner, callback=leash
-            )
+            guess, _ = bicgstab(system, costs, times, rtol=0, atol=goal, maxiter=_STEPS, M=preconditioner)
             rounding, residual = _ROUNDING * np.abs(guess).max(), np.abs(costs - system @ guess).max()
         if not (residual + rounding < error / 2 and rounding < PROMISE):
             break

@@ -10,6 +10,7 @@ from .._algorithms import EA, MAX_LAM, CoEA
 from .._exact import expected_generations, local_law, mutation_law, runtime_distribution
 from .._games import Diagonal
 from .._problem import Problem
+from .._progress import progress_bar
 from .._validate import InputError, decimal, shown
 from .mutation_lemmas import log_mgf
 from .verdict import Findings, at_most, compare, log, require
@@ -85,11 +86,13 @@ def theorem3(n: int, lam: int, chi: float, eps: float) -> Findings:
     band = (2 * n - x - y > math.floor(decimal("eps", eps) * n)) & (2 * n - x - y < n / 4) & (x >= y)
     require(bool(band.any()), "a state with εn < H < n/4")
     problem, drifts, factors = Problem(algorithm, Diagonal(n)), [], []
-    for state in np.argwhere(band).tolist():
-        xs, ys, chances = local_law(problem, (state[0], state[1]), "both")
-        gains = np.add.outer(xs, ys) - sum(state)
-        drifts.append((gains * chances).sum())
-        factors.append(_jump_factor(gains, chances))
+    with progress_bar("checking states", band.sum()) as bar:
+        for state in np.argwhere(band).tolist():
+            xs, ys, chances = local_law(problem, (state[0], state[1]), "both")
+            gains = np.add.outer(xs, ys) - sum(state)
+            drifts.append((gains * chances).sum())
+            factors.append(_jump_factor(gains, chances))
+            bar.update()
     games = [Diagonal(size) for size in _FITTED_SIZES]
     means = [expected_generations(algorithm, game, eps=eps) for game in games]
     early = [runtime_distribution(algorithm, game, 1000, eps=eps).cdf.iloc[-1] for game in games]

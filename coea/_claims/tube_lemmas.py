@@ -8,6 +8,7 @@ from scipy import sparse
 
 from .. import bounds
 from .._laws import select_arrays
+from .._progress import progress_bar
 from .._validate import InputError, decimal
 from .overshoot import log_ratio_failure
 from .tube import Tube
@@ -53,8 +54,11 @@ def lemma2(n: int, lam: int, chi: float, eps: float, kappa: float, tau: int = 10
     p_c, p_e = np.exp(tube.miss.max()), np.exp(tube.escape().max())
     breaks = np.exp(tube.miss) + np.exp(tube.beyond(math.ceil(tube.c))[0])
     steps, mass, failed = _steps_inside(tube, n), 1.0 * (tube.ones + tube.gap == 0), 0.0
-    for _ in range(2 * min(tau, n)):  # every crossing gains a one
-        failed, mass = failed + mass @ breaks, steps @ mass
+    generations = 2 * min(tau, n)  # every crossing gains a one
+    with progress_bar("following cycles", generations) as bar:
+        for _ in range(generations):
+            failed, mass = failed + mass @ breaks, steps @ mass
+            bar.update()
     part = at_most("Pr(a cycle fails)", log(min(failed, 1)), log(bounds.lemma2_failure(tau, p_c, p_e)))
     note = f"From (0, 0), with the tube's exact worst cases p_c = {p_c:.3g} and p_e = {p_e:.3g}."
     return [replace(part, witness={"x": 0, "y": 0, "mover": "y"})], note
