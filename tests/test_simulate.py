@@ -1,5 +1,6 @@
 import _thread
 import math
+import signal
 import threading
 
 import numpy as np
@@ -88,6 +89,15 @@ def test_a_payoff_cannot_change_the_strings():
         coea.simulate(ALGORITHM, coea.Game(8, lambda x, y: x.fill(1)), runs=1, start="zeros")
 
 
+@pytest.fixture
+def interruptible():
+    # A background job inherits SIGINT as ignored, and the interrupt would never arrive.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
+
+
+@pytest.mark.usefixtures("interruptible")
 def test_an_interrupt_ends_the_workers():
     coea.simulate(ALGORITHM, GAME, runs=1)
     before = set(threading.enumerate())
