@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from .._helpers.console import printable
-from .._helpers.public import public
 from .._helpers.validate import NOISE, labelled
 
 ROUNDING = 1e-10  # two sides, or their logarithms, count as equal if they are relatively closer than this
@@ -54,7 +53,6 @@ class Part:
         return printable(f"Part({', '.join(shown)})")
 
 
-@public
 @dataclass(frozen=True, repr=False)
 class Verdict:
     """A claim's `status` at `parameters`: holds, vacuous, fails, undecided or inapplicable.

@@ -15,7 +15,6 @@ from pathlib import Path
 from typing import Any
 
 from .console import printable
-from .public import public
 
 _MAX_DIGITS = 300  # keeps "1e999999999" from being expanded
 NOISE = 1e-14  # how far a few dozen roundings can move a number near 1
@@ -39,12 +38,10 @@ class _Refusal(Exception):
         return [*lines, f"{type(self).__name__}: {self}"]
 
 
-@public
 class InputError(_Refusal, ValueError):
     """An argument or a file makes no sense, or asks for more than a stated limit."""
 
 
-@public
 class AccuracyError(_Refusal, ArithmeticError):
     """An exact solver cannot vouch for its answer, so it gives none."""
 

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from .._helpers.public import public
 from .._helpers.validate import InputError, integer, positive, shown
 from .mutation import flip_by_gaps
 
@@ -45,7 +44,6 @@ class _Parameters:
             raise InputError(f"chi must be at least {MIN_CHI}, not {self.chi}")
 
 
-@public
 class Algorithm(_Parameters):
     """The base of all algorithms. For one of your own, write a subclass with the method `generations`.
 
@@ -151,7 +149,6 @@ class Algorithm(_Parameters):
         return brood[winner].copy(), payoffs.item(winner)
 
 
-@public
 class EA(Algorithm):
     """The (1,λ)-EA, the paper's Algorithm 1, on the joined string (x, y).
 
@@ -167,7 +164,6 @@ class EA(Algorithm):
             yield z[0], z[1]
 
 
-@public
 class CoEA(Algorithm):
     """The alternating (1,λ)-CoEA, the paper's Algorithm 2.
 
@@ -186,7 +182,6 @@ class CoEA(Algorithm):
             yield x, y
 
 
-@public
 class PDCoEA(Algorithm):
     """The pairwise-dominance CoEA: two populations of `lam` strings, with bits flipped at rate `chi`/n.
 

@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from .._helpers.contents import Contents
-from .._helpers.public import public
 from .._helpers.validate import NOISE, InputError, integer, shown
 
 MAX_N = 10**6
@@ -66,7 +65,6 @@ def checked_answer(answer: Any) -> bool:
     return bool(answer)
 
 
-@public
 class Game:
     """Any game on two strings of `n` bits. Only the bits route can play it.
 
@@ -111,7 +109,6 @@ class Game:
         return f"{type(self).__name__}(n={self.n})"
 
 
-@public
 class GeneralBoundary(Game):
     """The payoff is 1 if Y ≤ c(X) and 0 otherwise, where X and Y count the ones of x and y.
 
@@ -161,7 +158,6 @@ class GeneralBoundary(Game):
         return np.arange(self.n + 1) <= self._ceiling[:, None]
 
 
-@public
 class Diagonal(GeneralBoundary):
     """The paper's game: x passes the test y if it has at least as many ones.
 

@@ -8,12 +8,10 @@ from typing import Any
 from .._claims import check, read_parameter
 from .._claims.verdict import Verdict, comparison, listed, title
 from .._helpers.console import printable
-from .._helpers.public import public
 from .._helpers.validate import AccuracyError, InputError, shown
 from .._model.formula import is_formula, lam_at
 
 
-@public
 class Setting:
     """A reader's values for a claim's notebook.
 

@@ -11,14 +11,12 @@ import pandas as pd
 
 from .._claims.verdict import ROUNDING
 from .._helpers.console import printable
-from .._helpers.public import public
 from .._helpers.validate import InputError, choice, shown
 
 _LN10 = math.log(10)
 _FALSE_ROW = ' style="background: rgba(230, 159, 0, 0.3)"'
 
 
-@public
 class Steps:
     """The lines of a proof, from the exact value to the bound, each said to be in `relation` to the next.
 
