@@ -10,7 +10,7 @@ COMPILE := $(BIN)/uv pip compile --quiet --python-version 3.11 --no-header --no-
 # Jupyter will not start as root without this, and most containers have no other user.
 AS_ROOT = $(if $(filter 0,$(shell id -u)),--allow-root)
 
-.PHONY: lab reproduce test lowest-test variations-test browser-test lint book wheel-test benchmark notebooks lock
+.PHONY: lab reproduce test lowest-test variations-test released-test browser-test lint book wheel-test benchmark notebooks lock
 .PHONY: lowest-install lite lite-for-tests lite-test lite-benchmark
 
 lab: $(VENV)/has-core
@@ -31,10 +31,13 @@ lowest-test:
 	$(MAKE) test $(LOWEST)
 
 variations-test: $(VENV)/has-test
-	$(PYTEST) --numprocesses=auto --maxprocesses=4 tests/variations.py $(SELECTED)
+	$(PYTEST) --numprocesses=auto --maxprocesses=4 -m variations tests $(SELECTED)
+
+released-test: $(VENV)/has-test
+	$(PYTEST) --numprocesses=auto --maxprocesses=4 -m released tests $(SELECTED)
 
 browser-test: book $(VENV)/has-browser
-	$(PYTEST) tests/browser/*.py
+	$(PYTEST) -m browser tests $(SELECTED)
 
 lint: $(VENV)/has-dev
 	$(BIN)/ruff check .
@@ -51,16 +54,16 @@ lite: $(VENV)/has-lite
 	@echo "Serve it with: $(PYTHON) -m http.server --bind 127.0.0.1 --directory build/lite"
 
 lite-for-tests: $(VENV)/has-browser
-	$(BIN)/python tests/lite_driver.py
+	$(BIN)/python tests/pages/lite_driver.py
 
 lite-test: lite-for-tests
-	$(PYTEST) $(or $(SELECTED),--numprocesses=auto --maxprocesses=2 --dist=worksteal) tests/lite_site.py
+	$(PYTEST) $(or $(SELECTED),--numprocesses=auto --maxprocesses=2 --dist=worksteal) -m lite tests
 
 lite-benchmark: lite-for-tests
 	$(BIN)/python benchmarks/lite.py $(ONLY)
 
 wheel-test: $(VENV)/has-dev
-	$(PYTEST) tests/installed.py
+	$(PYTEST) -m install tests
 
 benchmark: $(VENV)/has-dev
 	$(BIN)/python benchmarks/run.py

@@ -16,10 +16,10 @@ from nbclient import NotebookClient
 from playwright.sync_api import sync_playwright
 
 ROOT = Path(__file__).resolve().parent.parent
-sys.path.insert(0, str(ROOT / "tests"))
+sys.path.insert(0, str(ROOT / "tests/pages"))
 
 import lite_driver as lite  # noqa: E402
-from browser.chromium import FLAGS, Watched, find_chromium  # noqa: E402
+from chromium import FLAGS, Watched, find_chromium  # noqa: E402
 
 TARGET = 4
 

@@ -2,6 +2,7 @@ import sys
 import warnings
 
 import pytest
+from chromium import browser, watch  # noqa: F401 (fixtures)
 from hypothesis import settings
 
 import coea

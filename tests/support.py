@@ -3,6 +3,7 @@
 import itertools
 import json
 import math
+import re
 import subprocess
 import sys
 import time
@@ -12,6 +13,7 @@ from pathlib import Path
 
 import nbformat
 import numpy as np
+from nbclient import NotebookClient
 from scipy import stats
 
 import coea
@@ -88,3 +90,19 @@ def notebooks():
 
 def tagged(notebook, tag):
     return [cell for cell in notebook.cells if tag in cell.metadata.get("tags", [])]
+
+
+def execute(notebook, folder):
+    """Everything that it printed. An error in any cell is raised."""
+    NotebookClient(notebook, resources={"metadata": {"path": folder}}).execute()
+    streams = [output for cell in notebook.cells for output in cell.get("outputs", []) if "text" in output]
+    assert not [output.text for output in streams if output.name == "stderr"]
+    return "".join(output.text for output in streams)
+
+
+def reads_data(notebook):
+    return any(re.search(r'[/"]data[/"]', cell.source) for cell in notebook.cells if cell.cell_type == "code")
+
+
+def figures(notebook):
+    return sum("image/png" in output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", []))

@@ -14,7 +14,7 @@ import pytest
 from readouts import assert_shows, first_values
 from support import ROOT
 
-pytest_plugins = ["chromium"]
+pytestmark = pytest.mark.browser
 
 NAME = "notebooks/00_start_here.ipynb"
 CELLS = """() => window.jupyterapp.shell.currentWidget.model.toJSON().cells

@@ -65,7 +65,7 @@ def test_each_parameter_is_tried_with_other_values(name):
     lines = ast.parse(parameters.source).body
     names = {line.targets[0].id for line in lines}
     assert len(names) == len(lines) == len({line.lineno for line in lines})
-    first, second, _ = json.loads((ROOT / "tests/other-values.json").read_text())[name]
+    first, second, _ = json.loads((ROOT / "tests/pages/other-values.json").read_text())[name]
     assert set(first) == set(second) == names
 
 

@@ -14,7 +14,7 @@ import coea
 from coea import live
 from coea.plots._controls import CONTROLS
 
-pytest_plugins = ["chromium"]
+pytestmark = pytest.mark.browser
 
 MOVE = """(element, places) => {
     for (const [name, place] of Object.entries(places)) {

@@ -95,7 +95,7 @@ def test_the_same_search_finds_the_failure_below_the_threshold():
 
 
 def test_the_notebook_prints_this_threshold():
-    path = Path(__file__).parent.parent / "notebooks/10a_certified_threshold.ipynb"
+    path = Path(__file__).parents[2] / "notebooks/10a_certified_threshold.ipynb"
     outputs = [output for cell in nbformat.read(path, as_version=4).cells for output in cell.get("outputs", [])]
     printed = re.findall(r"every λ ≥ ([\d,]+)$", "\n".join(output.get("text", "") for output in outputs), re.M)
     assert printed == [f"{THRESHOLD:,}"]

@@ -8,8 +8,9 @@ import sys
 
 import nbformat
 import pytest
-from support import ROOT, notebooks
-from variations import reads_data
+from support import ROOT, notebooks, reads_data
+
+pytestmark = pytest.mark.install
 
 # Other Pythons to install on, if not this one. Colab's versions need 3.11 or 3.12.
 PYTHON, OLDER_PYTHON = (os.environ.get(name) or sys.executable for name in ("WHEEL_PYTHON", "OLDER_PYTHON"))

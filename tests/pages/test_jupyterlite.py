@@ -1,16 +1,17 @@
 """The book with JupyterLite, as a student uses it. `make lite-test` builds it and runs this."""
-# ruff: noqa: F811 (the imported fixtures)
 
 import re
 
 import lite_driver as lite
 import pytest
-from browser.chromium import Watched, browser, watch  # noqa: F401
+from chromium import Watched
 from lite_driver import PANEL, SITE
 from support import ROOT, notebooks
 from test_notebooks import solutions as solutions_of
 
 import coea
+
+pytestmark = pytest.mark.lite
 
 NOTEBOOKS = notebooks()
 PROMISED = [name for name in NOTEBOOKS if name < "16" and not name.startswith("10a")]

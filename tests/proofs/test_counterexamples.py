@@ -16,7 +16,7 @@ import pytest
 from balls import Model, loser, none_of
 from flint import arb, ctx, fmpq
 
-ERRATA = (Path(__file__).parent.parent / "docs/errata.md").read_text(encoding="utf-8")
+ERRATA = (Path(__file__).parents[2] / "docs/errata.md").read_text(encoding="utf-8")
 HALF = fmpq(1, 2)
 
 

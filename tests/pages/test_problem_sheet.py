@@ -11,7 +11,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from browser import readouts
+import readouts
 from scipy import stats
 from support import ROOT, enumerate_broods, rational_mutation
 

@@ -15,7 +15,7 @@ from support import ROOT
 import coea
 from coea.plots._controls import CONTROLS
 
-pytest_plugins = ["chromium"]
+pytestmark = pytest.mark.browser
 
 BOOK = Path(os.environ.get("COEA_BOOK", ROOT / "build/book")).resolve()
 PHONE, TABLET, DESKTOP = 390, 900, 1400
