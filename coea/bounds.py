@@ -62,7 +62,7 @@ def tube_widenings(kappa: float, most: float) -> list[int]:
 
 
 def theorem1_probability(c: float, n: int) -> float:
-    """e^(−cn): at most this chance to cross the interval within e^(cn) steps."""
+    """e^(−αn): at most this chance to cross the interval within e^(αn) steps. `c` is the paper's name for α."""
     return math.exp(-c * n)
 
 
@@ -161,7 +161,7 @@ def lemma8_ratio(lam: float, chi: float, kappa: float, delta: float) -> float:
 def log_lemma8_failure(lam: float, chi: float, kappa: float, delta: float) -> float:
     """ln of the proof's two Chernoff terms, which bound the chance that K/M is above that share.
 
-    They are taken at δ₁ = δ₂ = δ/(2 + δ), and the first gets back the minus sign that the proof drops.
+    They are taken at δ₁ = δ₂ = δ/(2 + δ), and are as printed, but for the minus sign that the first lacks there.
     """
     scale = (delta / (2 + delta)) ** 2 * math.exp(-chi)
     return float(np.logaddexp(-scale * lam ** (1 + chi - 2 * kappa) / 3, -scale * lam ** (1 - kappa) / 2))

@@ -14,7 +14,7 @@ from .._helpers.validate import InputError, choice, integer, intended, positive,
 from .._model.algorithms import CoEA
 from .._model.formula import is_formula, lam_at
 from .._model.problem import require_chi_below_n
-from . import mutation_lemmas, theorems, tube_lemmas
+from . import mutation, theorems, tube
 from .verdict import Findings, Inapplicable, Verdict, comparison, listed
 
 
@@ -35,19 +35,20 @@ CLAIMS = {
     "theorem1": Claim("negative drift", theorems.theorem1, 1000, n=100),
     "theorem2": Claim("additive drift", theorems.theorem2, 3000, n=100),
     "theorem3": Claim("the EA needs exponential time", theorems.theorem3, 2000, n=200, lam=200),
-    "lemma1": Claim("fitness is monotone in ones", mutation_lemmas.lemma1, 3000, n=8),
-    "lemma2": Claim("successful cycles", tube_lemmas.lemma2, 20_000),
-    "lemma3": Claim("a binomial is even", mutation_lemmas.lemma3, 100_000),
-    "lemma4": Claim("a clone exists, and offspring differ", mutation_lemmas.lemma4, 3000),
-    "lemma5": Claim("moment generating function", mutation_lemmas.lemma5, 10**6),
-    "lemma6": Claim("tail of a mutation", mutation_lemmas.lemma6, 3000),
-    "lemma7": Claim("crossing probability", tube_lemmas.lemma7, 100_000),
-    "lemma8": Claim("few crossers overshoot", tube_lemmas.lemma8, 100_000),
-    "lemma9": Claim("escape probability", tube_lemmas.lemma9, 100_000),
-    "lemma10": Claim("drift in the tube", tube_lemmas.lemma10, 100_000),
+    "lemma1": Claim("fitness is monotone in ones", mutation.lemma1, 3000, n=8),
+    "lemma2": Claim("successful cycles", tube.lemma2, 20_000),
+    "lemma3": Claim("a binomial is even", mutation.lemma3, 100_000),
+    "lemma4": Claim("a clone exists, and offspring differ", mutation.lemma4, 3000),
+    "lemma5": Claim("moment generating function", mutation.lemma5, 10**6),
+    "lemma6": Claim("tail of a mutation", mutation.lemma6, 3000),
+    "lemma7": Claim("crossing probability", tube.lemma7, 100_000),
+    "lemma8": Claim("few crossers overshoot", tube.lemma8, 100_000),
+    "lemma9": Claim("escape probability", tube.lemma9, 100_000),
+    "lemma10": Claim("drift in the tube", tube.lemma10, 100_000),
     "theorem4": Claim("the CoEA needs O(λn)", theorems.theorem4, 1000, n=100, lam=None),
 }
-_READERS: dict[str, Callable[[str, Any], Any]] = {
+READERS: dict[str, Callable[[str, Any], Any]] = {  # each gives a parameter's clean value, whichever claim it is for
+    "n": partial(integer, least=1),
     "lam": lambda _, value: CoEA(value, 1).lam,
     "chi": lambda _, value: CoEA(1, value).chi,
     "tau": partial(integer, least=1, most=10**9),
@@ -60,12 +61,6 @@ _READERS: dict[str, Callable[[str, Any], Any]] = {
 _COMMON = ("n", "lam", "chi", "eps")
 
 
-def read_parameter(name: str, value: Any) -> Any:
-    """One parameter's clean value, whichever claim it is for."""
-    readers = _READERS | {"n": partial(integer, least=1)}
-    return readers[choice("a parameter", name, readers)](name, value)
-
-
 def _takes(claim: str) -> Any:
     return inspect.signature(CLAIMS[claim].examine).parameters
 
@@ -73,7 +68,7 @@ def _takes(claim: str) -> Any:
 def _read_parameters(claim: str, given: dict[str, Any]) -> dict[str, Any]:
     entry, takes = CLAIMS[claim], _takes(claim)
     values: dict[str, Any] = {"n": entry.n, "lam": entry.lam, "chi": 0.6, "eps": 0.1}
-    readers = {**_READERS, "n": lambda _, value: integer(f"n for {claim}", value, 1, entry.most_n)}
+    readers = {**READERS, "n": lambda _, value: integer(f"n for {claim}", value, 1, entry.most_n)}
     for name, value in given.items():
         if name not in takes and name not in _COMMON:
             raise InputError(f"{claim} has no parameter {shown(name)}; it takes {', '.join(takes)}")
@@ -107,6 +102,8 @@ def check(claim: str, **parameters: Any) -> Verdict:
     claim = choice("claim", claim.replace(" ", "") if isinstance(claim, str) else claim, CLAIMS)
     values, subject = _read_parameters(claim, parameters), CLAIMS[claim].subject
     used = {name: value for name, value in values.items() if value is not None}
+    if claim == "theorem4" and "delta" in used:  # there eps only stands in for a missing delta
+        del used["eps"]
     try:
         parts, note = CLAIMS[claim].examine(**values)
     except Inapplicable as broken:
@@ -119,7 +116,7 @@ def check(claim: str, **parameters: Any) -> Verdict:
 
 def check_all(parameters: dict[str, Any]) -> list[Verdict]:
     for name in parameters:
-        choice("a parameter", name, ("n", *_READERS))
+        choice("a parameter", name, READERS)
     shares = {
         claim: {name: value for name, value in parameters.items() if name in _COMMON or name in _takes(claim)}
         for claim in CLAIMS

@@ -9,20 +9,11 @@ A. M. Zubkov and A. A. Serov, Theory of Probability and its Applications 57 (201
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 SUMMED_UP_TO = 5000  # crossers or overshooters; past this the terms are too many
-
-
-class Mutant(NamedTuple):
-    """The logarithms of one mutant's chances to cross, not to cross, and to overshoot."""
-
-    cross: float
-    short: float
-    over: float
 
 
 def _log_binomial_law(trials: int, most: int, log_p: float, log_q: float) -> np.ndarray:
@@ -61,24 +52,24 @@ def _log_lower_tail(most: np.ndarray, trials: np.ndarray, log_p: float, log_q: f
     return np.select([most >= trials, most == 0, most == trials - 1], ends, normal)
 
 
-def _over_crossers(lam: int, mutant: Mutant, rho: float, crossers: float) -> float:
+def _over_crossers(lam: int, log_p: float, log_q: float, log_over: float, rho: float, crossers: float) -> float:
     # The terms peak near `crossers`, or where the least K that is bad next steps up, and fall like a binomial's.
-    peak = min(lam * math.exp(mutant.cross), crossers + 1 / rho)
+    peak = min(lam * math.exp(log_p), crossers + 1 / rho)
     most = min(lam, int(peak + 12 * math.sqrt(peak) + 60))
-    m, terms = np.arange(1, most + 1), _log_binomial_law(lam, most, mutant.cross, mutant.short)
-    terms[1:] += _log_binomial_tail(np.floor(rho * m).astype(int) + 1, m, mutant.over - mutant.cross)
+    m, terms = np.arange(1, most + 1), _log_binomial_law(lam, most, log_p, log_q)
+    terms[1:] += _log_binomial_tail(np.floor(rho * m).astype(int) + 1, m, log_over - log_p)
     return float(special.logsumexp(terms))
 
 
-def _over_overshooters(lam: int, mutant: Mutant, rho: float, most: int) -> tuple[float, float]:
+def _over_overshooters(lam: int, log_p: float, log_q: float, log_over: float, rho: float, most: int) -> np.ndarray:
     """Both sides of ln Pr(the brood is bad and K ≤ most)."""
-    k, not_over = np.arange(min(most, lam) + 1), math.log1p(-math.exp(mutant.over))
-    law = _log_binomial_law(lam, k[-1], mutant.over, not_over)
+    k, not_over = np.arange(min(most, lam) + 1), math.log1p(-math.exp(log_over))
+    law = _log_binomial_law(lam, k[-1], log_over, not_over)
     # Given K = k, the other crossers are binomial too, and the brood is bad if they are at most `few`.
-    inside = mutant.cross + math.log(-math.expm1(mutant.over - mutant.cross))
+    inside = log_p + math.log(-math.expm1(log_over - log_p))
     few = np.maximum(np.ceil(k / rho) - 1 - k, 0)
-    low, high = _log_lower_tail(few, float(lam) - k, min(inside - not_over, 0), mutant.short - not_over)
-    return float(special.logsumexp(law + low)), float(special.logsumexp(law + high))
+    sides = _log_lower_tail(few, float(lam) - k, min(inside - not_over, 0), log_q - not_over)
+    return special.logsumexp(law + sides, axis=1)
 
 
 def _chernoff(lam: int, log_p: np.ndarray, log_q: np.ndarray, log_r: np.ndarray, rho: float) -> tuple[np.ndarray, ...]:
@@ -115,18 +106,11 @@ def log_ratio_failure(
     """
     rho *= 1 + 1e-12  # a K/M of exactly ρ, such as 3/10, is not bad, however ρ was rounded
     log_q = np.where(log_p < log_q, np.log1p(-np.exp(np.minimum(log_p, -0.5))), log_q)
-    low = float(lam) * log_q  # Pr(M = 0)
-    high, open_states = low.copy(), np.flatnonzero((log_over > -np.inf) & (rho < 1))
-    if open_states.size:
-        low[open_states], high[open_states] = _enclose(
-            lam, log_p[open_states], log_q[open_states], log_over[open_states], rho
-        )
-    return low, high
-
-
-def _enclose(
-    lam: int, log_p: np.ndarray, log_q: np.ndarray, log_over: np.ndarray, rho: float
-) -> tuple[np.ndarray, np.ndarray]:
+    lows, highs = float(lam) * log_q, float(lam) * log_q  # Pr(M = 0), which is all of it if K cannot exceed ρM
+    can_exceed = (log_over > -np.inf) & (rho < 1)
+    if not can_exceed.any():
+        return lows, highs
+    log_p, log_q, log_over = log_p[can_exceed], log_q[can_exceed], log_over[can_exceed]
     log_r, none = np.minimum(log_over - log_p, 0), float(lam) * log_q
     usual = log_r > math.log(rho)  # there a bad brood is the rule, and Chernoff bounds the good ones
     chernoff, crossers = _chernoff(lam, log_p, log_q, np.minimum(log_r, math.log(rho)), rho)
@@ -140,14 +124,15 @@ def _enclose(
     for i in np.argsort(-high):
         if high[i] <= worst:
             break
-        mutant = Mutant(log_p[i], log_q[i], log_over[i])
+        mutant = log_p[i], log_q[i], log_over[i]
         if crossers[i] <= SUMMED_UP_TO:
-            low[i] = high[i] = min(_over_crossers(lam, mutant, rho, crossers[i]), 0)
+            low[i] = high[i] = min(_over_crossers(lam, *mutant, rho, crossers[i]), 0)
         elif overshooters[i] <= SUMMED_UP_TO:
             # By Bernstein's inequality, the broods with a larger K hold at most e^(−margin) of Chernoff's bound.
             margin = 50 + (loss[i] if many[i] else 0)
             most = math.ceil(overshooters[i] + math.sqrt(2 * overshooters[i] * margin) + margin)
-            below, above = _over_overshooters(lam, mutant, rho, most)
+            below, above = _over_overshooters(lam, *mutant, rho, most)
             low[i], high[i] = max(low[i], below), min(high[i], np.logaddexp(above, chernoff[i] - margin))
         worst = max(worst, high[i])
-    return np.minimum(low, high), high  # rounding may have crossed them
+    lows[can_exceed], highs[can_exceed] = np.minimum(low, high), high  # rounding may have crossed them
+    return lows, highs

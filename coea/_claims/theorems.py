@@ -3,18 +3,18 @@
 import math
 
 import numpy as np
-from scipy import linalg, optimize
+from scipy import linalg, optimize, special
 
 from .. import bounds
 from .._helpers.progress import progress_bar
 from .._helpers.validate import InputError, intended, shown
 from .._model.algorithms import EA, MAX_LAM, Algorithm, CoEA
 from .._model.games import Diagonal
+from .._model.laws import log_jump_laws
 from .._model.problem import Problem
 from .._routes.exact.one_step import local_law, mutation_law
 from .._routes.exact.runtimes import expected_generations, runtime_distribution
-from .mutation_lemmas import log_mgf
-from .rare_hit import log_hit_chances
+from .mutation import log_mgf
 from .verdict import Findings, Part, at_most, below, compare, log, require
 
 _FITTED_SIZES, _EARLY = (10, 20, 30, 40), 1000
@@ -32,6 +32,44 @@ def _jump_factor(jumps: np.ndarray, chances: np.ndarray) -> float:
     return float(np.ldexp(tail, np.arange(tail.size)).max())
 
 
+def _log_moves(n: int, chi: float, goal: int) -> np.ndarray:
+    """ln of one mutation's chances between goal, goal + 1, … n zeros. The first state is the goal and all below."""
+    zeros = np.arange(goal, n + 1)
+    by_jump = log_jump_laws(n, chi, zeros, n)
+    by_landing = np.take_along_axis(by_jump, n + np.arange(n + 1) - zeros[:, None], axis=1)
+    logs = by_landing[:, goal:]
+    logs[:, 0] = special.logsumexp(by_landing[:, : goal + 1], axis=1)
+    logs[0, 0], logs[0, 1:] = 0, -np.inf  # a run ends there
+    return logs
+
+
+def _rough_log_hit(n: int, chi: float, goal: int, doublings: int) -> np.ndarray:
+    """ln Pr(at the goal) after the last step, or after the one before it, as a high rate flips to and fro."""
+    # Many mutations in a row are one mutation, whose rate is the chance that a bit flips an odd number of times.
+    last, before = chi / n, 0.0
+    for _ in range(doublings):
+        last, before = 2 * last * (1 - last), last * (1 - before) + before * (1 - last)
+    rates = [min(n * flip, max(chi, n / 2)) for flip in (last, before) if flip]  # rounding must not reach n
+    return np.max([_log_moves(n, rate, goal)[:, 0] for rate in rates], axis=0)
+
+
+def log_hit_chances(n: int, chi: float, goal: int, doublings: int) -> np.ndarray:
+    """ln Pr(at most `goal` zeros at some time within 2^doublings steps), from goal, goal + 1, … n zeros.
+
+    The matrix is squared again and again. Its entry [i, j] is held times rough[j]/rough[i], which commutes with
+    squaring and keeps the paths that matter within a double's range, for n up to 1000.
+    """
+    rough = _rough_log_hit(n, chi, goal, doublings)
+    if not doublings:
+        return np.minimum(rough, 0)
+    tilt = rough - rough[:, None]
+    power, untilt = np.exp(_log_moves(n, chi, goal) + tilt), np.exp(-tilt.clip(min=-700))
+    for _ in range(doublings):
+        power = power @ power
+        power /= (power * untilt).sum(axis=1, keepdims=True)  # rounding would otherwise double at each squaring
+    return np.minimum(np.log(power[:, 0]) + rough, 0)
+
+
 def theorem1(n: int, chi: float, eps: float, b: float = 0.25) -> Findings:
     require(below(0, eps, b, 0.5), "0 < a < b, with a = ε, and b < 1/2 for this chain's drift to be negative")
     zeros, walk = np.arange(n + 1), _mutation_matrix(n, chi)
@@ -47,18 +85,18 @@ def theorem1(n: int, chi: float, eps: float, b: float = 0.25) -> Findings:
     theta = optimize.brentq(growth, _LEAST_THETA, _MOST_THETA) if growth(_MOST_THETA) > 0 else _MOST_THETA
     log_inflow = (log_mgf(n, chi, n - zeros[start:], theta) - theta * (zeros[start:] - start)).max()
     doublings = max(math.floor((theta * (start - goal) - np.logaddexp(0, log_inflow)) / (2 * math.log(2))), 0)
-    c, log_hit = doublings * math.log(2) / n, log_hit_chances(n, chi, goal, doublings)[start - goal :]
+    alpha, log_hit = doublings * math.log(2) / n, log_hit_chances(n, chi, goal, doublings)[start - goal :]
 
     r = (1 + chi / n) ** n  # E[2^flips], which serves by Markov's inequality
     drifts = (walk[inside] * (inside[:, None] - zeros)).sum(axis=1)  # s − E[next] would cancel at a tiny χ
     return [
-        at_most("Pr(T ≤ e^(cn))", log_hit, log(bounds.theorem1_probability(c, n)), start=zeros[start:]),
+        at_most("Pr(T ≤ e^(αn))", log_hit, log(bounds.theorem1_probability(alpha, n)), start=zeros[start:]),
         compare("(1) drift", drifts, "≤", -chi * (1 - 2 * b), zeros=inside),
         compare("(2) jump factor r", [_jump_factor(zeros - s, walk[s]) for s in above], "≤", r, zeros=above),
     ], (
         "On the zeros of one string under mutation alone, with a = ε, η = 1, the drift on an < s < bn, and the jumps "
         "on all s > an. "
-        f"The theorem names no c; the usual proof by exponential moments gives c = {c:.3g} here."
+        f"The theorem gives no value for α; the usual proof by exponential moments has α = {alpha:.3g} here."
     )
 
 
@@ -129,7 +167,6 @@ def theorem4(n: int, lam: int | None, chi: float, eps: float, delta: float | Non
     require(lam is None or lam >= least * (1 - 1e-12), f"λ ≥ (264(2 − δ)n)^(4/(1 − χ)) = {shown(least)}")
     algorithm = CoEA(lam or least, chi)
     mean = expected_generations(algorithm, Diagonal(n), eps=delta, start="zeros", restart_every=period)
-    part = at_most("E[T] in generations", math.log(mean), math.log(bounds.theorem4_generations(n, delta)), math.inf)
-    return [
-        part
-    ], f"From (0, 0) with λ = {shown(algorithm.lam)} and δ = {delta:g}, restarted every {period} generations."
+    log_bound = math.log(bounds.theorem4_generations(n, delta))
+    note = f"From (0, 0) with λ = {shown(algorithm.lam)} and δ = {delta:g}, restarted every {period} generations."
+    return [at_most("E[T] in generations", math.log(mean), log_bound, math.inf)], note

@@ -13,7 +13,7 @@ from .._helpers.console import printable
 from .._helpers.validate import NOISE, labelled
 
 ROUNDING = 1e-10  # two sides, or their logarithms, count as equal if they are relatively closer than this
-_LN10 = math.log(10)
+LN10 = math.log(10)
 
 
 class Inapplicable(Exception):
@@ -96,22 +96,18 @@ def listed(values: dict[str, Any]) -> str:
     return ", ".join(f"{name}={labelled(value)}" for name, value in values.items())
 
 
+def power_of_ten(log10: float, digits: int = 4) -> str:
+    """A number in print, from its logarithm. One that is beyond a double's range stays a power."""
+    return f"10^({log10:.{digits}g})" if 300 < abs(log10) < math.inf else f"{10**log10:.{digits}g}"
+
+
 def comparison(part: Part) -> str:
-    value, bound = (
-        f"10^({log10:.4g})" if 300 < abs(log10) < math.inf else f"{number:.4g}"
-        for number, log10 in ((part.value, part.log10_value), (part.bound, part.log10_bound))
-    )
+    sides = (part.value, part.log10_value), (part.bound, part.log10_bound)
+    value, bound = (power_of_ten(log10) if abs(log10) > 300 else f"{number:.4g}" for number, log10 in sides)
     if part.status == "fails" and value == bound == "1":  # they differ in their complements
-        value, bound = (
-            f"1 − {-math.expm1(log10 * _LN10):.4g}" if log10 < 0 else "1"
-            for log10 in (part.log10_value, part.log10_bound)
-        )
+        value, bound = (f"1 − {-math.expm1(log10 * LN10):.4g}" if log10 < 0 else "1" for _, log10 in sides)
     doubt = {"fails": "is not ", "undecided": "at most, so may not be "}.get(part.status, "")
     return f"{value} {doubt}{part.relation} {bound}"
-
-
-def _witness(cases: dict[str, np.ndarray], worst: int) -> dict[str, Any]:
-    return {name: column[worst].item() for name, column in cases.items()}
 
 
 def at_most(name: str, logs: Any, log_bounds: Any, trivial: float = 0, lower: Any = None, **cases: Any) -> Part:
@@ -143,11 +139,12 @@ def at_most(name: str, logs: Any, log_bounds: Any, trivial: float = 0, lower: An
     worst = among[np.lexsort((shown[among], excess(shown)[among]))[-1]]
     with np.errstate(over="ignore"):
         values, value, bound = np.exp(logs), float(np.exp(shown[worst])), float(np.exp(log_bounds[worst]))
-    table = pd.DataFrame({**cases, "value": values, "log10_value": logs / _LN10})
+    table = pd.DataFrame({**cases, "value": values, "log10_value": logs / LN10})
     if lower is not None:
-        table = table.assign(log10_lower=lows / _LN10, exact=lows == logs)
-    log10s = float(shown[worst] / _LN10), float(log_bounds[worst] / _LN10)
-    return Part(name, status, value, "≤", bound, _witness(cases, worst), *log10s, table)
+        table = table.assign(log10_lower=lows / LN10, exact=lows == logs)
+    log10s = float(shown[worst] / LN10), float(log_bounds[worst] / LN10)
+    witness = {axis: column[worst].item() for axis, column in cases.items()}
+    return Part(name, status, value, "≤", bound, witness, *log10s, table)
 
 
 def log(bound: float) -> float:
@@ -162,9 +159,8 @@ def compare(name: str, values: Any, relation: str, bound: float, **cases: np.nda
     worst = int(excess.argmax())
     status = "holds" if excess[worst] <= ROUNDING * abs(bound) else "fails"
     table = pd.DataFrame({**cases, "value": values})
-    return Part(
-        name, status, float(values[worst]), relation, float(bound), _witness(cases, worst), math.nan, math.nan, table
-    )
+    witness = {axis: column[worst].item() for axis, column in cases.items()}
+    return Part(name, status, float(values[worst]), relation, float(bound), witness, math.nan, math.nan, table)
 
 
 def worst_first(*parts: Part) -> list[Part]:

@@ -5,10 +5,10 @@ import itertools
 from collections.abc import Mapping
 from typing import Any
 
-from .._claims import check, read_parameter
+from .._claims import READERS, check
 from .._claims.verdict import Verdict, comparison, listed, title
 from .._helpers.console import printable
-from .._helpers.validate import AccuracyError, InputError, shown
+from .._helpers.validate import AccuracyError, InputError, choice, shown
 from .._model.formula import is_formula, lam_at
 
 
@@ -116,22 +116,20 @@ class Setting:
 
 def _read(values: Mapping[str, Any], limits: Mapping[str, tuple[float, float]]) -> dict[str, Any]:
     if is_formula(values.get("lam")) and "n" in values:
-        values = {**values, "lam": lam_at(values["lam"], read_parameter("n", values["n"]))}
+        values = {**values, "lam": lam_at(values["lam"], READERS["n"]("n", values["n"]))}
     return {name: None if value is None else _read_one(name, value, limits) for name, value in values.items()}
 
 
 def _read_one(name: str, value: Any, limits: Mapping[str, tuple[float, float]]) -> Any:
     try:
-        return read_parameter(name, value)
+        return READERS[choice("a parameter", name, READERS)](name, value)
     except InputError:
-        if name not in limits or not isinstance(value, int | float):
-            raise
-        least, most = limits[name]
-        if value == least == 0:  # a notebook may take δ = 0, though no check does
-            return 0.0
-        if least <= value <= most:
-            raise
-        return value  # so that the notebook's own limits are the ones that the reader is told
+        if name in limits and isinstance(value, int | float):
+            least, most = limits[name]
+            # A notebook may take δ = 0, though no check does. Outside its limits, those are what the reader is told.
+            if value == least == 0 or not least <= value <= most:
+                return value or 0.0
+        raise
 
 
 def _say(text: str) -> None:

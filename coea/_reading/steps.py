@@ -9,12 +9,11 @@ from typing import Any
 
 import pandas as pd
 
-from .._claims.verdict import ROUNDING
+from .._claims.verdict import LN10, ROUNDING, power_of_ten
 from .._helpers.console import printable
 from .._helpers.validate import InputError, choice, shown
 
-_LN10 = math.log(10)
-_FALSE_ROW = ' style="background: rgba(230, 159, 0, 0.3)"'
+_SHADE = "background: rgba(230, 159, 0, 0.3)"
 
 
 class Steps:
@@ -33,6 +32,8 @@ class Steps:
         For some steps, a few words on what they need to be true at every state, such as ``"λ ≥ 2e13"``.
     quantity
         What the lines bound, such as ``"Pr(miss)"``.
+    beside
+        The same lines at other values, to be shown in place of the losses. Each `quantity` heads its column.
 
     Attributes
     ----------
@@ -58,7 +59,7 @@ class Steps:
     2. rounding     ≤ 0.4        NO  false by × 1.25
     """
 
-    _quantity = "value"  # for pickles that name none
+    _quantity, _beside = "value", None  # for pickles that have neither
 
     def __init__(
         self,
@@ -67,6 +68,7 @@ class Steps:
         logs: bool = False,
         needs: Mapping[str, str] | None = None,
         quantity: str = "value",
+        beside: "Steps | None" = None,
     ) -> None:
         spellings = {"≤": "≤", "<=": "≤", "≥": "≥", ">=": "≥", "=": "="}
         self._relation, self._logs = spellings[choice("relation", relation, spellings)], logs
@@ -74,7 +76,9 @@ class Steps:
             if not hasattr(given, "items"):
                 raise InputError(f"{name} must be a dict with an entry for each line's name, not {shown(given)}")
         self.values = {name: _double(name, value, logs) for name, value in lines.items()}
-        self._needs, self._quantity = {} if needs is None else dict(needs), quantity
+        self._needs, self._quantity, self._beside = {} if needs is None else dict(needs), quantity, beside
+        if beside is not None and not (isinstance(beside, Steps) and list(beside.values) == list(self.values)):
+            raise InputError("beside must be a Steps whose lines have the same names, in the same order")
         for name in [*self.values, *self._needs]:
             if math.isnan(self.values.get(name, math.nan)):
                 raise InputError(f"the line {name!r} has no value")
@@ -90,20 +94,20 @@ class Steps:
             return 0.0
         rise = after - before
         if self.by_factor:
-            rise = (rise if self._logs else math.log(after) - math.log(before)) / _LN10
+            rise = (rise if self._logs else math.log(after) - math.log(before)) / LN10
         return {"≤": rise, "≥": -rise, "=": -abs(rise)}[self._relation]
 
     def _cells(self, name: str) -> tuple[str, str]:
         """A line's value and its loss, in print."""
         value = self.values[name]
-        number = _power_of_ten(value / _LN10, 4) if self._logs else f"{value:.4g}"
+        number = power_of_ten(value / LN10) if self._logs else f"{value:.4g}"
         if name not in self.losses:
             return number, ""
         loss = abs(self.losses[name])
         if math.isinf(loss):
             size = "a vast factor" if self.by_factor else "a vast amount"
         elif self.by_factor:  # a false step must not round to a factor of 1
-            size = f"× {_power_of_ten(loss, 12 if name in self.false and loss < 0.005 else 3)}"
+            size = f"× {power_of_ten(loss, 12 if name in self.false and loss < 0.005 else 3)}"
         else:
             size = f"{loss:.3g}"
         return f"{self._relation} {number}", f"false by {size}" if name in self.false else size
@@ -115,30 +119,41 @@ class Steps:
             truth = "NO" if name in self.false else "yes" if loss else ""
             rows.append([value, truth, loss, self._needs.get(name, "")])
         table = pd.DataFrame(rows, index=list(self.values), columns=[self._quantity, "true here", "loses", "needs"])
-        return printable(table.iloc[:, : 3 + bool(self._needs)].to_string())
+        text = printable(table.iloc[:, : 3 + bool(self._needs)].to_string())
+        return f"{text}\n\n{self._beside!r}" if self._beside else text
 
     def _html_row(self, name: str) -> str:
         words, dollar, formula = html.escape(str(name)).partition("$")
         label = [words.strip(), dollar + formula]
         if name in self._needs:
             label.append(f"<small>in general needs {html.escape(str(self._needs[name]))}</small>")
+        cells = _cell("<br>".join(filter(None, label)))
+        if self._beside:
+            for steps in (self, self._beside):
+                false = name in steps.false
+                cells += _cell(steps._cells(name)[0] + "<br><b>✗ false</b>" * false, shaded=false)
+            return f"<tr>{cells}</tr>"
         value, loss = self._cells(name)
-        loss = loss.replace("false by", "<b>✗ false</b> by")
-        cells = _row("td", "<br>".join(filter(None, label)), value, loss.replace("× ", "×&nbsp;"))
-        return f"<tr{_FALSE_ROW * (name in self.false)}>{cells}</tr>"
+        loss = loss.replace("false by", "<b>✗ false</b> by").replace("× ", "×&nbsp;")
+        shade = f' style="{_SHADE}"' * (name in self.false)
+        return f"<tr{shade}>{cells}{_cell(value)}{_cell(loss)}</tr>"
 
     def _repr_html_(self) -> str:
-        head = _row("th", "step", html.escape(str(self._quantity)), "loses")
+        titles = "step", self._quantity, self._beside._quantity if self._beside else "loses"
+        head = "".join(_cell(html.escape(str(title)), "th") for title in titles)
         unit = "factor" if self.by_factor else "difference"
-        key = f"Each row is compared with the one above it, and “loses” is the {unit} between them."
-        key += " A step marked ✗ is not true here, even if its number still bounds the first row." * bool(self.false)
+        key = "Each row is compared with the one above it"
+        key += "." if self._beside else f", and “loses” is the {unit} between them."
+        if self.false or (self._beside and self._beside.false):
+            key += " A step marked ✗ is not true here, even if its number still bounds the first row."
         rows = "\n".join(map(self._html_row, self.values))
         table = f'<table class="steps"><thead><tr>{head}</tr></thead><tbody>\n{rows}\n</tbody></table>'
         return f"{table}<p><small>{key}</small></p>"
 
 
-def _row(tag: str, *cells: str) -> str:
-    return "".join(f'<{tag} style="text-align: left">{cell}</{tag}>' for cell in cells)
+def _cell(content: str, tag: str = "td", shaded: bool = False) -> str:
+    style = "text-align: left" + f"; {_SHADE}" * shaded
+    return f'<{tag} style="{style}">{content}</{tag}>'
 
 
 def _double(name: str, value: Any, logs: bool) -> float:
@@ -153,9 +168,3 @@ def _double(name: str, value: Any, logs: bool) -> float:
     if (math.isinf(number) or (abs(number) < 2.3e-308 and not logs)) and number != exact:
         raise InputError(f"the line {name!r} is beyond a double's range; give natural logarithms, with logs=True")
     return number
-
-
-def _power_of_ten(log10: float, digits: int) -> str:
-    if 300 < abs(log10) < math.inf:
-        return f"10^({log10:.0f})" if abs(log10) < 1e5 else f"10^({log10:.1e})"
-    return f"{10**log10:.{digits}g}"

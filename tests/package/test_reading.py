@@ -141,3 +141,22 @@ def test_a_figure_has_our_look_and_leaves_the_users_settings(draw):
     labels = [text for text in figure.findobj(Text) if text.get_text()]
     assert {(text.get_fontsize() < 12, text.get_color() != "white") for text in labels} == {(True, True)}
     mpl.pyplot.close("all")
+
+
+def test_a_proof_beside_itself_at_other_values_marks_only_the_false_cell():
+    few = coea.Steps({"exact": 0.9, "bound": 0.3}, quantity="few <b>")
+    many = coea.Steps({"exact": 0.01, "bound": 0.02}, quantity="many", beside=few)
+    head, _, row, key = many._repr_html_().split("\n")
+    _, true, false, _ = row.split("</td>")
+    assert head.index("many") < head.index("few &lt;b&gt;") and "loses" not in head + key
+    assert "≤ 0.02" in true and "✗" not in true and "background" not in true
+    assert "≤ 0.3" in false and "✗" in false and "background" in false and "✗" in key
+    assert many.false == [] and repr(many).endswith(repr(few))
+    for other in ({"exact": 0.9, "bound": 0.3}, coea.Steps({"bound": 1, "exact": 1})):
+        with pytest.raises(coea.InputError, match="beside must be"):
+            coea.Steps(many.values, beside=other)
+
+
+def test_theorem_4_names_the_target_that_it_used():
+    assert coea.check("theorem4", n=10, delta=0.3).parameters == {"n": 10, "chi": 0.6, "delta": 0.3}
+    assert coea.check("theorem4", n=10, eps=0.3).parameters == {"n": 10, "chi": 0.6, "eps": 0.3}

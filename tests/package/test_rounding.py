@@ -11,7 +11,7 @@ import pytest
 
 import coea
 from coea import bounds
-from coea._claims import overshoot, rare_hit
+from coea._claims import overshoot, theorems
 
 # A tiny χ with a huge λ, with a small one and with one that just makes up for it; then χ next to n = 12.
 CORNERS = [(1e-30, 1e250), (1e-19, 1e20), (1e-19, 1000), (1e-9, 1e47), (12 - 2**-40, 1e6)]
@@ -118,7 +118,7 @@ def test_theorem1s_hitting_chance_never_underflows(chi, doublings):
     with mpmath.workdps(60):
         for _ in range(doublings):
             walk = walk @ walk
-    logs = rare_hit.log_hit_chances(12, chi, 1, doublings) / math.log(10)
+    logs = theorems.log_hit_chances(12, chi, 1, doublings) / math.log(10)
     assert logs.tolist() == [log10(chance) for chance in walk[:, 0]]
 
 

@@ -11,7 +11,6 @@ from .. import bounds
 from .._helpers.validate import NOISE
 from .._model.games import Diagonal
 from .._model.laws import log_brood_chances, log_jump_laws, mutation_reach, mutation_window
-from .tube import sum_downward, sum_upward
 from .verdict import Findings, at_most, compare, worst_first
 
 _ENUMERATED_UP_TO = 8
@@ -70,6 +69,16 @@ def log_mgf(n: int, chi: float, ones: np.ndarray, eta: float) -> np.ndarray:
 def lemma5(n: int, chi: float, eta: float = 1.0) -> Findings:
     ones = np.arange(n + 1)
     return [at_most("E[exp(ηU)]", log_mgf(n, chi, ones, eta), bounds.log_lemma5_mgf(chi, eta), math.inf, ones=ones)], ""
+
+
+def sum_upward(logs: np.ndarray) -> np.ndarray:
+    """Each entry plus all to its right, summed from the small end."""
+    return np.logaddexp.accumulate(logs[:, ::-1], axis=1)[:, ::-1]
+
+
+def sum_downward(logs: np.ndarray) -> np.ndarray:
+    """Each entry plus all to its left."""
+    return np.logaddexp.accumulate(logs, axis=1)
 
 
 def lemma6(n: int, lam: int, chi: float) -> Findings:
