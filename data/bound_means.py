@@ -1,4 +1,4 @@
-"""Write bound-means.csv: mean runtimes at the brood sizes of our own theorems, beyond the exact route."""
+"""Write bound-means.csv: mean runtimes under four rules for λ, beyond the exact route."""
 
 import math
 from collections.abc import Iterator
@@ -13,6 +13,7 @@ RUNS = {10**2: 1000, 10**3: 1000, 10**4: 1000, 10**5: 400, 10**6: 200}
 def cases(n: int) -> Iterator[tuple[str, int, float, str, int]]:
     """The name of each rule for λ, with its λ, target, start and period of restarts (0 for none)."""
     p = CHI / n * (1 - CHI / n) ** (n - 1)
+    # Only a released notebook 14b reads these two.
     yield "n^0.75", math.ceil(n**0.75), 0.1, "uniform", 0
     yield "11/(p ln n)", math.ceil(11 / (p * math.log(n))), 0, "uniform", 0
     if n <= 10**4:

@@ -103,7 +103,6 @@ race_of = cache(Race)
 @each_size_and_rate
 def test_the_bounds_on_needs_and_gains(n, chi):
     race = race_of(n, chi)
-    q = race.r / (1 + race.r)
     for z in range(1, n + 1):
         bound = {j: race.need_bound(z, j) for j in range(1, z + 2)}
         for b in (n - z, n - z + 1):  # x moves, or y does
@@ -115,9 +114,6 @@ def test_the_bounds_on_needs_and_gains(n, chi):
             assert gain >= math.comb(z, j) * race.p * race.r ** (j - 1), "(2)"
             assert 2 * (j - 1) > z or bound[j] <= 2 * gain / (race.p * z), "the small N in step 2"
         assert sum(bound[j] for j in bound if 2 * (j - 1) > z) <= race.r / 2**z, "the large N in step 4"
-        if z * q < 1:  # notebook 14b's use of (1)
-            assert bound[2] <= z * q
-            assert sum(bound[j] for j in bound if j > 2) <= (z * q) ** 2
 
 
 @each_size_and_rate
