@@ -36,9 +36,9 @@ each_small_brood = pytest.mark.parametrize(
 )
 
 
-def beta_and_h(n, lam, chi):
-    beta = -math.expm1(-chi / 2)
-    return beta, beta * n / (4 * chi * lam)
+def theta_and_h(n, lam, chi):
+    theta = -math.expm1(-chi / 2)
+    return theta, theta * n / (4 * chi * lam)
 
 
 @each_size_and_rate
@@ -81,7 +81,7 @@ def test_no_brood_beats_the_linear_bound(n, chi, lam, delta):
 
 @each_small_brood
 def test_a_round_raises_the_potential_little(n, lam, chi):
-    chain, (beta, h) = CountChain(n, lam, chi), beta_and_h(n, lam, chi)
+    chain, (theta, h) = CountChain(n, lam, chi), theta_and_h(n, lam, chi)
     assert 1 < h <= n / 8
     potential, mu = 0.5**chain.H, lam * chain.q * chain.H
     after = chain.mean_after("y", np.where(chain.H == 0, 1, chain.mean_after("x", potential)))
@@ -90,14 +90,14 @@ def test_a_round_raises_the_potential_little(n, lam, chi):
     assert at_most(after[far], (potential * np.exp(mu))[far])
     assert at_most((potential * np.exp(mu))[far], 2 * 0.5**h)
 
-    factor = np.exp(mu) - beta / 2 * (1 - mu)
-    assert at_most(beta, 1 - (1 - chain.q) ** np.minimum(chain.X, chain.Y)[close])
+    factor = np.exp(mu) - theta / 2 * (1 - mu)
+    assert at_most(theta, 1 - (1 - chain.q) ** np.minimum(chain.X, chain.Y)[close])
     assert at_most((after / potential)[close], factor[close])
-    assert at_most(factor[close], 1 - beta / 16)
+    assert at_most(factor[close], 1 - theta / 16)
 
 
 @pytest.mark.parametrize(("n", "lam", "chi"), [(1, 1, 0.5), (5, 100, 1), (30, 1, 0.6), (60, 1, 0.05), (80, 2, 1)])
 @pytest.mark.parametrize(("start", "period"), [("uniform", None), ("zeros", None), ("zeros", 50)])
 def test_a_small_brood_seldom_finds_the_optimum(n, lam, chi, start, period):
     law = coea.runtime_distribution(coea.CoEA(lam, chi), coea.Diagonal(n), 200, start=start, restart_every=period)
-    assert at_most(law.cdf, 0.75 ** (2 * n) + (law.index + 1) * 0.5 ** beta_and_h(n, lam, chi)[1])
+    assert at_most(law.cdf, 0.75 ** (2 * n) + (law.index + 1) * 0.5 ** theta_and_h(n, lam, chi)[1])
