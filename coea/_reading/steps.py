@@ -3,6 +3,7 @@
 import html
 import itertools
 import math
+import re
 from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
@@ -14,6 +15,7 @@ from .._helpers.console import printable
 from .._helpers.validate import InputError, choice, shown
 
 _SHADE = "background: rgba(230, 159, 0, 0.3)"
+_TOWER = re.compile(r"10\^\((\S+)e\+0*(\d+)\)")  # such as 10^(-4e+11), which reads better as a formula
 
 
 class Steps:
@@ -130,8 +132,8 @@ class Steps:
         cells = _cell("<br>".join(filter(None, label)))
         if self._beside:
             for steps in (self, self._beside):
-                false = name in steps.false
-                cells += _cell(steps._cells(name)[0] + "<br><b>✗ false</b>" * false, shaded=false)
+                false, value = name in steps.false, _TOWER.sub(r"$10^{\1 \\cdot 10^{\2}}$", steps._cells(name)[0])
+                cells += _cell(value + "<br><b>✗ false</b>" * false, shaded=false)
             return f"<tr>{cells}</tr>"
         value, loss = self._cells(name)
         loss = loss.replace("false by", "<b>✗ false</b> by").replace("× ", "×&nbsp;")

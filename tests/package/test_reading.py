@@ -152,6 +152,8 @@ def test_a_proof_beside_itself_at_other_values_marks_only_the_false_cell():
     assert "≤ 0.02" in true and "✗" not in true and "background" not in true
     assert "≤ 0.3" in false and "✗" in false and "background" in false and "✗" in key
     assert many.false == [] and repr(many).endswith(repr(few))
+    vast = coea.Steps({"exact": -4e11 * math.log(10), "bound": 0}, logs=True, beside=few)
+    assert r"$10^{-4 \cdot 10^{11}}$" in vast._repr_html_()
     for other in ({"exact": 0.9, "bound": 0.3}, coea.Steps({"bound": 1, "exact": 1})):
         with pytest.raises(coea.InputError, match="beside must be"):
             coea.Steps(many.values, beside=other)

@@ -293,6 +293,13 @@ def test_lemma9_fails_if_gamma_is_free_of_kappa():
     assert_quoted(bound, "9·10^−98")
 
 
+@pytest.mark.parametrize("digits", [2000, 20_000, 200_000])
+def test_lemma9_no_larger_lambda_mends_a_free_gamma(digits):
+    model = Model(lam=10**digits, chi=fmpq(1, 100), kappa=fmpq(1, 50))
+    exponent = -log10(model.escape(0, 0, model.widest)) / digits
+    assert model.kappa / 2 < exponent < 2 * model.kappa  # where the statement allows 49/100
+
+
 @pytest.mark.parametrize("lam", [10**47, 10**100], ids=["1e47", "1e100"])
 def test_lemma9_needs_the_loser_to_move(lam):
     model = Model(lam)
@@ -363,6 +370,7 @@ def test_theorem4_tube_is_narrow_enough_from_545():
     assert all(room(n) < 0 for n in range(1, 545))
     # From there c rises by less than 7/n for each bit, and δn/3 by 1/30.
     assert room(545) > 0 and "n ≥ 545" in ERRATA
+    assert Model(10**120).c > delta * 1000 / 3 and "λ = 10^120" in ERRATA
 
 
 def test_theorem4_drift_is_negative_outside_the_tube():
