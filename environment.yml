@@ -4,7 +4,7 @@ channels:
 dependencies:
   - python>=3.11
   - cloudpickle>=3.0
-  - filelock>=3.13
+  - filelock>=3.30
   - ipywidgets>=8.1
   - jupyterlab>=4.2
   - lazy-loader>=0.4

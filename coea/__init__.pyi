@@ -16,6 +16,7 @@ from ._model.games import Game as Game
 from ._model.games import GeneralBoundary as GeneralBoundary
 from ._reading.setting import Setting as Setting
 from ._reading.steps import Steps as Steps
+from ._routes.bits.mutants import mutants as mutants
 from ._routes.exact.any_chain import hitting_times as hitting_times
 from ._routes.exact.one_step import drift as drift
 from ._routes.exact.one_step import drift_field as drift_field
@@ -24,7 +25,6 @@ from ._routes.exact.one_step import survivor_law as survivor_law
 from ._routes.exact.runtimes import expected_generations as expected_generations
 from ._routes.exact.runtimes import expected_trajectory as expected_trajectory
 from ._routes.exact.runtimes import runtime_distribution as runtime_distribution
-from ._routes.mutants import mutants as mutants
 from ._routes.simulate import simulate as simulate
 from ._routes.simulate import trajectory as trajectory
 from ._statistics import summarise as summarise

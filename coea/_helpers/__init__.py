@@ -1,1 +1,1 @@
-"""What every layer uses: reading arguments, showing progress, and compiling."""
+"""What every layer uses: reading arguments and files, showing progress, threads, and compiling."""

@@ -1,28 +1,12 @@
-"""Long work that shows its progress and yields to Ctrl-C."""
+"""A progress bar for long work, in a terminal, a notebook or a log."""
 
 import io
 import sys
-import threading
-import traceback
-from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_EXCEPTION, CancelledError, Future, wait
 from typing import Any
 
 from tqdm import tqdm
 
-POLL_SECONDS = 0.1
 _LOG_SECONDS = 60
-
-
-def _can_start_threads() -> bool:
-    try:
-        threading.Thread(daemon=True).start()
-    except RuntimeError:  # as in a browser
-        return False
-    return True
-
-
-THREADS = _can_start_threads()
 
 
 class _Bar(tqdm):
@@ -69,53 +53,3 @@ def progress_bar(description: str, total: float | None = None) -> tqdm:
         where = {"file": _LogLines(), "delay": _LOG_SECONDS, "mininterval": _LOG_SECONDS, "position": 0}
         layout = layout.replace("|{bar}|", ",")
     return _Bar(desc=description, total=total, leave=False, miniters=0, bar_format=layout, **where)
-
-
-class Leash(threading.Event):
-    """Lets a waiting thread call off its workers, which call the leash now and then."""
-
-    def __call__(self, *_: Any) -> None:
-        if self.is_set():
-            raise CancelledError
-
-
-class _Polling(Leash):
-    """Where no thread waits for the work, the work itself polls."""
-
-    def __init__(self, poll: Callable[[], Any]) -> None:
-        super().__init__()
-        self.poll = poll
-
-    def __call__(self, *_: Any) -> None:
-        self.poll()
-
-
-def in_threads(jobs: Sequence[Callable[[Leash], Any]], poll: Callable[[], Any]) -> list[Any]:
-    """Run the jobs side by side, or in turn where there are no threads, and call `poll` meanwhile.
-
-    Compiled code is deaf to Ctrl-C, but the waiting thread hears it, and daemon threads hold up no exit.
-    """
-
-    def work(job: Callable[[Leash], Any], future: Future) -> None:
-        try:
-            future.set_result(job(leash))
-        except BaseException as error:
-            traceback.clear_frames(error.__traceback__)  # the job's memory is freed here, not by its reader
-            future.set_exception(error)
-
-    if not THREADS:
-        return [job(_Polling(poll)) for job in jobs]
-    leash = Leash()
-    futures: list[Future] = [Future() for _ in jobs]
-    try:
-        for job, future in zip(jobs, futures, strict=True):
-            threading.Thread(target=work, args=(job, future), daemon=True).start()
-        while True:
-            done, waiting = wait(futures, POLL_SECONDS, FIRST_EXCEPTION)
-            for future in done:
-                future.result()
-            if not waiting:
-                return [future.result() for future in futures]
-            poll()
-    finally:
-        leash.set()

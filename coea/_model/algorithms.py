@@ -30,9 +30,15 @@ def _read_chi(chi: Any, n: int) -> Any:
     raise InputError(f"chi must be between 0 and n = {n} for a mutation, not {shown(chi)}")
 
 
+def _attributes(thing: object) -> dict[str, Any]:
+    state: Any = object.__getstate__(thing) or {}
+    state = (state[0] or {}) | state[1] if isinstance(state, tuple) else state  # the second part has the slots
+    return {name: value.tolist() if isinstance(value, np.ndarray) else value for name, value in state.items()}
+
+
 @dataclass(frozen=True)
 class _Parameters:
-    """Gives every algorithm its constructor, `==`, hash and repr, and lets a dataclass add fields to these two."""
+    """Gives every algorithm its constructor, hash and repr, and lets a dataclass add fields to these two."""
 
     lam: int
     chi: float
@@ -70,6 +76,15 @@ class Algorithm(_Parameters):
         if name in ("lam", "chi") and type(self) in ALGORITHMS.values():
             raise FrozenInstanceError(f"cannot assign to field {name!r}")
         object.__setattr__(self, name, value)
+
+    def __eq__(self, other: object) -> bool:
+        """Algorithms are equal if they have one class and the same attributes."""
+        try:
+            return _attributes(self) == _attributes(other) if type(self) is type(other) else NotImplemented
+        except ValueError:  # arrays inside a list have no one answer
+            return False
+
+    __hash__ = _Parameters.__hash__
 
     @property
     def evaluations_per_generation(self) -> int:

@@ -1,16 +1,12 @@
 """The games: a payoff g(x, y) on two bit strings, which x maximises and y minimises."""
 
-import dis
-import itertools
 import math
 import numbers
 from collections.abc import Callable, Iterable
-from types import FunctionType
 from typing import Any
 
 import numpy as np
 
-from .._helpers.contents import Contents
 from .._helpers.validate import NOISE, InputError, integer, shown
 
 MAX_N = 10**6
@@ -36,23 +32,6 @@ def checked_number(name: str, value: Any) -> Any:
     if not isinstance(value, numbers.Real | np.bool_) or value != value:
         raise InputError(f"{name} must return a number, not {shown(value)}")
     return value
-
-
-def _returns_none(function: FunctionType) -> set[bool]:
-    """For each way out of a function, whether it is a bare `return` or the end of the body."""
-    return {
-        last.argval is None
-        if last.opname == "RETURN_CONST"
-        else before.opname == "LOAD_CONST" and before.argval is None and not last.is_jump_target
-        for before, last in itertools.pairwise(dis.get_instructions(function))
-        if last.opname in ("RETURN_CONST", "RETURN_VALUE")
-    }
-
-
-def forgets_to_return(success: Callable) -> bool:
-    """Whether its None is a mistake, and not the "no" of a test that ends in ``if …: return True``."""
-    ways = [_returns_none(function) for function in Contents({"success": success}).functions]
-    return {True} in ways and {True, False} not in ways
 
 
 def checked_answer(answer: Any) -> bool:
@@ -86,6 +65,7 @@ class Game:
     """
 
     batched = False
+    success: Any = None
 
     def __init__(
         self,
@@ -98,11 +78,11 @@ class Game:
         _require_function("payoff", payoff)
         if success is not None:
             _require_function("success", success)
+            self.success = success  # otherwise a subclass's method stays in sight
         if not isinstance(batched, bool | np.bool_):
             raise InputError(f"batched must be True or False, not {shown(batched)}")
         self.batched = bool(batched)
         self.payoff = payoff
-        self.success = success
         self.optimum = (self.n, self.n)
 
     def __repr__(self) -> str:
@@ -129,7 +109,7 @@ class GeneralBoundary(Game):
     """
 
     def __init__(self, n: int, c: Callable[[int], float], optimum: tuple[int, int] | None = None) -> None:
-        super().__init__(n, self._payoff)
+        super().__init__(n, self.payoff)
         _require_function("c", c)
         if optimum is not None:
             self.optimum = grid_point("optimum", optimum, self.n)
@@ -149,12 +129,17 @@ class GeneralBoundary(Game):
             ceiling[ones] = whole + just_short
         return ceiling, noisy
 
-    def _payoff(self, x: np.ndarray, y: np.ndarray) -> int:
+    def payoff(self, x: np.ndarray, y: np.ndarray) -> int:
+        """The payoff of two strings. If you replace it, or add a `success`, only the bits route plays the game."""
         return int(np.count_nonzero(y) <= self._ceiling[np.count_nonzero(x)])
+
+    _payoff = payoff  # released pickles name this
 
     def payoff_table(self) -> np.ndarray:
         """The payoff at every state, as booleans indexed by [X, Y]. For n up to 10,000."""
         integer("n for a payoff table", self.n, 1, 10_000)
+        if ceiling_of(self) is not self._ceiling:
+            raise InputError("this game's payoff was replaced, so it has no table")
         return np.arange(self.n + 1) <= self._ceiling[:, None]
 
 
@@ -173,3 +158,14 @@ class Diagonal(GeneralBoundary):
     def _tabulate(self, c: Callable[[int], float]) -> tuple[np.ndarray, np.ndarray]:
         ceiling = np.arange(self.n + 1, dtype=np.int64)  # spares a million calls at the largest n
         return ceiling, ceiling
+
+
+def ceiling_of(game: Game) -> Any:
+    """If the game's payoff is a boundary's own, then for each X the largest Y that it beats; or else None."""
+    payoff: Any = game.payoff
+    return payoff.__self__._ceiling if getattr(payoff, "__func__", None) is GeneralBoundary.payoff else None
+
+
+def sees_only_ones(game: Game) -> bool:
+    """Whether it is a boundary game with no payoff or success of a reader's, so that every route can play it."""
+    return isinstance(game, GeneralBoundary) and ceiling_of(game) is game._ceiling and game.success is None

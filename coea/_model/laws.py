@@ -6,6 +6,7 @@ with probability 1 − (1 − p)^λ, and otherwise a mutant conditioned on losin
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -119,9 +120,20 @@ def selection_weights(win: float, lose: float, lam: float) -> tuple[float, float
     return math.exp(log_some - math.log(win)), math.exp(log_none - math.log(lose))
 
 
+def sum_in_order(chances: np.ndarray) -> float:
+    """The sum as a compiled loop rounds it, which a seed's runs depend on."""
+    return float(chances.cumsum()[-1]) if chances.size else 0.0
+
+
+def survivor_chances(chances: np.ndarray, wins: np.ndarray, lam: float, total: Callable = sum_in_order) -> np.ndarray:
+    """The survivor's law, from one mutant's `chances` and a flag for each outcome that `wins`."""
+    if_win, if_lose = selection_weights(total(chances[wins]), total(chances[~wins]), float(lam))
+    return chances * np.where(wins, if_win, if_lose)
+
+
 @np.errstate(all="ignore")  # each formula is worked out everywhere, and used where it is sound
 def select_arrays(win: np.ndarray, lose: np.ndarray, lam: float, logs: bool = False) -> np.ndarray:
-    """`selection_weights` over arrays or, with `logs`, `log_brood_chances`."""
+    """`selection_weights` over arrays or, with `logs`, `log_brood_chances`. Without numba a loop would be too slow."""
     if not logs:
         weights, contested = np.ones((2, *win.shape)), (win > 0) & (lose > 0)
         one_mutant = np.log([win[contested], lose[contested]])

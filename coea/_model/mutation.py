@@ -1,6 +1,7 @@
 """Standard bit mutation, drawn in two ways that have one law."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -12,15 +13,20 @@ def flip_bit_by_bit(bits: np.ndarray, rate: float, rng: np.random.Generator) -> 
     return bits ^ (rng.random(bits.shape) < rate)
 
 
+def flipped_places(size: int, rate: float, at_once: int, rng: np.random.Generator) -> Iterator[np.ndarray]:
+    """Which of `size` bits flip, by one random number for each flip: the gaps between flips are geometric."""
+    last = -1.0
+    while last < size:
+        places = last + np.cumsum(np.floor(np.log1p(-rng.random(at_once)) / math.log1p(-rate)) + 1)
+        yield places[places < size].astype(np.int64)
+        last = places[-1]
+
+
 def flip_by_gaps(bits: np.ndarray, rate: float, rng: np.random.Generator) -> np.ndarray:
-    """The same, by one random number for each flip: the gaps between flips are geometric."""
+    """The same law as `flip_bit_by_bit`, and quicker where few of many bits flip."""
     if bits.size <= _FEW_BITS or not 0 < rate < 0.1:
         return flip_bit_by_bit(bits, rate, rng)
-    copy, last = np.array(bits, order="C"), -1.0
-    expected = bits.size * rate
-    while last < bits.size:
-        uniforms = rng.random(int(expected + 4 * math.sqrt(expected)) + 4)
-        places = last + np.cumsum(np.floor(np.log1p(-uniforms) / math.log1p(-rate)) + 1)
-        copy.reshape(-1)[places[places < bits.size].astype(np.intp)] ^= True
-        last = places[-1]
+    copy, expected = np.array(bits, order="C"), bits.size * rate
+    for places in flipped_places(bits.size, rate, int(expected + 4 * math.sqrt(expected)) + 4, rng):
+        copy.reshape(-1)[places] ^= True
     return copy

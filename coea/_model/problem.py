@@ -3,11 +3,11 @@
 import copy
 import inspect
 import math
-from typing import Any
+from typing import Any, cast
 
 from .._helpers.validate import NOISE, InputError, choice, integer, intended, proportion, shown
 from .algorithms import ALGORITHMS, OWN, Algorithm, kind_of, overrides
-from .games import Game, GeneralBoundary, grid_point
+from .games import Game, GeneralBoundary, grid_point, sees_only_ones
 
 Start = str | tuple[int, int]
 MAX_GENERATIONS = 2**62  # counters are int64; no run gets near
@@ -70,7 +70,6 @@ class Problem:
         # None stands for uniformly random strings.
         self.start = start if isinstance(start, tuple) else (0, 0) if start == "zeros" else None
         self.restart_every = 0 if restart_every is None else integer("restart_every", restart_every, 1, MAX_GENERATIONS)
-        self.checks_passed: set = set()  # by the game's payoff and success, on the bits route
 
     def on_target(self, x: Any, y: Any) -> Any:
         """Whether these numbers of ones, or arrays of them, end a run."""
@@ -83,11 +82,12 @@ class Problem:
                 f"{route} knows only the built-in algorithms; simulate {type(self.algorithm).__name__} with "
                 'engine="bits", or write its chain down for hitting_times'
             )
-        if not isinstance(self.game, GeneralBoundary):
+        if not sees_only_ones(self.game):
             raise InputError(
-                f'{route} needs a game that depends only on the numbers of ones; simulate with engine="bits"'
+                f"{route} needs a game that depends only on the numbers of ones, with no payoff or success of your "
+                'own; simulate with engine="bits"'
             )
-        return self.game
+        return cast(GeneralBoundary, self.game)
 
     def budget(self, given: Any) -> int:
         """A run's evaluations: those given, or by default those of 1000n generations."""

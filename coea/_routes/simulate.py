@@ -1,35 +1,35 @@
 """Runs and trajectories, by the bits or the counts route."""
 
 import threading
-from collections.abc import Callable, Iterable
-from functools import partial
+from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from .._helpers.jit import COMPILED
-from .._helpers.progress import THREADS, Leash, in_threads, progress_bar
-from .._helpers.validate import InputError, choice, integer, shown
+from .._helpers.progress import progress_bar
+from .._helpers.threads import THREADS, Leash, in_threads
+from .._helpers.validate import choice, integer
 from .._model.algorithms import OWN, Algorithm
-from .._model.games import Game, GeneralBoundary
-from .._model.problem import Problem, Start
-from . import bits
+from .._model.games import Game, sees_only_ones
+from .._model.problem import MAX_GENERATIONS, Problem, Start
+from .bits.limits import require_feasible
+from .bits.review import Review, reviewed
+from .bits.runs import play_runs, trace
 from .counts.sampler import Sampler, build_model, lanes_per_batch, require_countable
-from .processes import play_on_cores
 from .streams import stream_states
-from .work import require_feasible
-from .working_copy import SharedState
 
 MAX_RUNS = 10**7
 MAX_PATH = 10**7
-Report = Callable[[float], None]
+Report = Callable[[float], object]
 
 
 def read_engine(problem: Problem, engine: str | None, runs: int, generations: int, whole_path: bool = False) -> str:
     """The route to take, if it can play that many runs of up to that many generations."""
     if engine is None:
-        engine = "counts" if isinstance(problem.game, GeneralBoundary) and problem.name != OWN else "bits"
+        engine = "counts" if sees_only_ones(problem.game) and problem.name != OWN else "bits"
     engine = choice("engine", engine, ("counts", "bits"))
     if engine == "bits":
         require_feasible(problem, runs, generations, whole_path)
@@ -54,46 +54,45 @@ def _from_counts(problem: Problem, rows: np.ndarray, limit: int) -> Outcomes:
     return Outcomes(finished >= 0, generations, [cost * t for t in generations.tolist()], x, y)
 
 
-def _from_bits(rows: Iterable[bits.Row]) -> Outcomes:
-    success, generations, evaluations, x, y = zip(*rows, strict=True)
-    return Outcomes(np.array(success), np.array(generations), list(evaluations), np.array(x), np.array(y))
-
-
 def _play_on_threads(
     problem: Problem, seed: int, runs: int, limit: int, jobs: int, path: np.ndarray | None = None
 ) -> np.ndarray:
     model = build_model(problem, stop_on_target=path is None)
     size = min(lanes_per_batch(problem.name, problem.algorithm.lam), -(-runs // jobs))
-    firsts, outcomes = iter(range(0, runs, size)), np.empty((runs, 3), dtype=np.int64)
-    done, taking = [0.0] * min(jobs, runs), threading.Lock()
+    sampler_of = cache(lambda thread: Sampler(problem, model))  # each keeps its laws from batch to batch
+    outcomes, done = np.empty((runs, 3), dtype=np.int64), dict[int, float]()
 
-    def report(worker: int, leash: Leash, before: float, count: float) -> None:
-        done[worker] = before + count
-        leash()
+    def play(first: int, leash: Leash) -> None:
+        def report(count: float) -> None:
+            done[thread] = before + count
+            leash()
 
-    def work(worker: int, leash: Leash) -> None:
-        sampler = Sampler(problem, model)
-        while True:
-            with taking:
-                first = next(firsts, None)
-            if first is None:
-                return
-            streams = stream_states(problem, seed, range(first, min(first + size, runs)))
-            outcomes[first : first + size] = sampler.play(
-                streams, limit, partial(report, worker, leash, done[worker]), path
-            )
+        thread, streams = threading.get_ident(), stream_states(problem, seed, range(first, min(first + size, runs)))
+        before = done.get(thread, 0)
+        outcomes[first : first + size] = sampler_of(thread).play(streams, limit, report, path)
 
     with progress_bar("simulating", runs) as bar:
-        in_threads([partial(work, worker) for worker in range(len(done))], lambda: bar.update(sum(done) - bar.n))
+        list(in_threads(play, range(0, runs, size), min(jobs, runs), lambda: bar.update(sum([*done.values()]) - bar.n)))
     return outcomes
 
 
-def play_batch(problem: Problem, engine: str, seed: int, runs: range, budget: int, report: Report) -> Outcomes:
-    """Some of a configuration's runs, in the calling thread."""
-    streams, limit = stream_states(problem, seed, runs), problem.generations_within(budget)
-    if engine == "bits":
-        return _from_bits(bits.play_runs(problem, streams, budget, report))
-    return _from_counts(problem, Sampler(problem, build_model(problem)).play(streams, limit, report), limit)
+def play_batch(
+    problem: Problem,
+    engine: str,
+    seed: int,
+    runs: range,
+    budget: int,
+    report: Report,
+    review: Review,
+    most: int = MAX_GENERATIONS,
+) -> Outcomes:
+    """Some of a configuration's runs, in order and in the calling thread, for at `most` so many generations."""
+    streams = stream_states(problem, seed, runs)
+    if engine == "counts":
+        limit = min(most, problem.generations_within(budget))
+        return _from_counts(problem, Sampler(problem, build_model(problem)).play(streams, limit, report), limit)
+    success, generations, spent, x, y = zip(*play_runs(problem, streams, budget, most, report, review), strict=True)
+    return Outcomes(np.array(success), np.array(generations), list(spent), np.array(x), np.array(y))
 
 
 def whole_numbers(values: list[int], factor: int = 1) -> pd.Series:
@@ -119,7 +118,9 @@ def simulate(
 
     Parameters
     ----------
-    runs, seed
+    runs
+        How many runs to play, at most 10**7.
+    seed
         Run i depends only on the seed, the configuration and i.
     eps
         A run succeeds when its current pair is closer than εn to the optimum; 0 asks for the optimum itself.
@@ -132,8 +133,8 @@ def simulate(
     engine
         ``"counts"`` or ``"bits"``; by default counts, wherever the algorithm and the game allow.
     jobs
-        How many cores to use; all by default. The runs are the same with any number. The bits route starts other
-        processes only for a call of over a few seconds, and only if your code can be pickled and has no side effects.
+        How many cores the counts route uses; all by default. The runs are the same with any number. The bits route
+        plays them in order on one core: for more, use `sweep`.
 
     Returns
     -------
@@ -151,13 +152,14 @@ def simulate(
     problem = Problem(algorithm, game, eps, start, restart_every)
     runs, seed = integer("runs", runs, 1, MAX_RUNS), integer("seed", seed, 0)
     budget, jobs = problem.budget(budget), read_jobs(jobs)
-    if read_engine(problem, engine, runs, problem.generations_within(budget)) == "counts":
-        limit = problem.generations_within(budget)
+    limit = problem.generations_within(budget)
+    if read_engine(problem, engine, runs, limit) == "counts":
         outcomes = _from_counts(problem, _play_on_threads(problem, seed, runs, limit, jobs if COMPILED else 1), limit)
     else:
-        streams = stream_states(problem, seed, range(runs))
-        with progress_bar("simulating", runs) as bar:
-            outcomes = _from_bits(play_on_cores(problem, streams, budget, jobs, lambda done: bar.update(done - bar.n)))
+        with reviewed() as review, progress_bar("simulating", runs) as bar:
+            outcomes = play_batch(
+                problem, "bits", seed, range(runs), budget, lambda done: bar.update(done - bar.n), review
+            )
     return pd.DataFrame(
         {"run": np.arange(runs), **outcomes._asdict(), "evaluations": whole_numbers(outcomes.evaluations)}
     )
@@ -171,20 +173,6 @@ def read_jobs(jobs: int | None) -> int:
     except ImportError:
         return 1
     return (jobs or cpu_count()) if THREADS else 1
-
-
-def _trace_bits(problem: Problem, seed: int, path: np.ndarray) -> None:
-    # A trajectory has no budget, so each generation gets a whole run's. One that never ends is caught by that.
-    allowance = problem.budget(None)
-    run = bits.Run(problem, stream_states(problem, seed, range(1))[:, 0], allowance)
-    states, shared = run.states(stop_on_target=False), SharedState(problem.algorithm)
-    with progress_bar("simulating", len(path)) as bar:
-        for t in range(len(path)):
-            if (state := next(states, None)) is None:
-                raise InputError(f"{run.name} asked for over {shown(allowance)} evaluations in generation {t} alone")
-            path[t], run.g.budget = (state.x, state.y), run.g.evaluations + allowance
-            bar.update()
-    shared.require_unchanged()
 
 
 def trajectory(
@@ -211,5 +199,6 @@ def trajectory(
     if engine == "counts":
         _play_on_threads(problem, seed, 1, generations, 1, path)
     else:
-        _trace_bits(problem, seed, path)
+        with reviewed() as review, progress_bar("simulating", len(path)) as bar:
+            trace(problem, stream_states(problem, seed, range(1))[:, 0], path, bar.update, review)
     return pd.DataFrame({"t": np.arange(generations + 1), "x": path[:, 0], "y": path[:, 1]})

@@ -1,48 +1,30 @@
-"""Sweeps over a grid of parameters, which resume where they stopped."""
+"""Sweeps over a grid of parameters, which resume where they stopped.
+
+A `spec` becomes a `grid`. Under the folder's `lock`, `replay` makes sure that the code is the same, `workers` play what
+is missing, and the `store` keeps it as a `table`.
+"""
 
 import io
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
-from .._helpers.progress import progress_bar
 from .._helpers.validate import InputError, read_path, shown
-from .._model.algorithms import ALGORITHMS
 from .._model.formula import is_formula, lam_at
 from .._model.games import Diagonal
-from .._routes.counts.sampler import lanes_per_batch
+from .._routes.bits.review import reviewed
 from .._routes.simulate import read_jobs
 from .._statistics import summarise
-from . import fingerprints, ioh, workers
-from .grid import Code, Configuration, GameFactory, Plan, continuing, expand
+from . import ioh
+from .grid import Code, GameFactory, continuing, expand
 from .lock import sole_writer
+from .replay import require_unedited
 from .spec import name_algorithms, read_name, read_spec
 from .store import Store, with_stored_formulas
 from .table import load_as_written
-
-
-def _batches(configuration: Configuration, runs: range, most: int) -> Iterator[workers.Batch]:
-    # Large batches share their laws; small ones keep every worker busy, and lose less when killed.
-    size = min(
-        most,
-        128 if configuration.engine == "counts" and configuration.algorithm in ALGORITHMS else 4,
-        lanes_per_batch(configuration.algorithm, configuration.lam),
-    )
-    return ((configuration, runs[i : i + size]) for i in range(0, len(runs), size))
-
-
-def _compute(store: Store, plan: Plan, runs: int, jobs: int, scheduler: str | None) -> None:
-    gaps = [(configuration, gap) for configuration in plan.grid for gap in store.missing(configuration.head, runs)]
-    if not gaps:
-        return
-    total, in_python = sum(len(gap) for _, gap in gaps), any(each.engine == "bits" for each, _ in gaps)
-    with workers.pool(plan.code, in_python, jobs, scheduler) as (submit, width), progress_bar("sweeping", total) as bar:
-        batches = (batch for gap in gaps for batch in _batches(*gap, max(1, total // (2 * width))))
-        for (configuration, done), rows in workers.completed(submit, batches, 4 * width, lambda: bar.update(0)):
-            store.add(configuration.head, done, rows)
-            bar.update(len(done))
+from .workers import play_missing
 
 
 def _describe(store: Store, spec: dict[str, Any], runs: pd.DataFrame) -> pd.DataFrame:
@@ -67,8 +49,9 @@ def run_sweep(
     name: str = "diagonal",
     export: str | os.PathLike | None = None,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The runs and their summary. All that can be refused is refused before any run is played."""
-    (spec, own), jobs, folder = name_algorithms(read_spec(source)), read_jobs(jobs), read_path("out", out)
+    """The runs and their summary. A spec is refused before any run is played."""
+    (spec, own), folder = name_algorithms(read_spec(source)), read_path("out", out)
+    jobs = None if jobs is None else read_jobs(jobs)
     spec = with_stored_formulas(spec, folder)
     plan = expand(spec, Code(game, own), read_name(name))
     if export is not None:
@@ -77,12 +60,11 @@ def run_sweep(
         store = Store(folder)
         plan = continuing(plan, set(store.stretches), store.manifest["fingerprints"])
         heads = [configuration.head for configuration in plan.grid]
-        store.adopt(spec, heads, plan.fingerprints)
-        try:
-            _compute(store, plan, spec["runs"], jobs, scheduler)
-        finally:  # a global that the runs wrote to must not pass for an edit next time
-            if (marks := fingerprints.settled(plan.fingerprints, fingerprints.of_classes(own))) != plan.fingerprints:
-                store.adopt(spec, heads, marks)
+        store.require_compatible(spec, heads, plan.fingerprints)
+        with reviewed(store.discard_added) as review:
+            require_unedited(plan, store, review)
+            store.adopt(spec, plan.fingerprints)
+            play_missing(store, plan, spec["runs"], jobs, scheduler, review)
         store.merge(heads)
         runs = load_as_written(store.runs_file, plan.grid, spec["runs"])
         summary = _describe(store, spec, runs)
@@ -109,12 +91,13 @@ def sweep(
     out
         The folder for runs.csv, summary.csv, figure.png and manifest.json.
     jobs
-        How many of this machine's cores to use; all by default.
+        How many of this machine's cores to use. By default, all for the built-in algorithms on `Diagonal`, and one
+        process for any code of your own.
     scheduler
         The address of a Dask scheduler, whose workers are then used instead.
     game
         A function from n to a game, `Diagonal` by default. It may be defined in a notebook cell.
-        Each batch of runs calls it again, so it must always make the same game.
+        It is called once for each n, and again in each worker.
     name
         What the `game` column says: ``"diagonal"``, or by default ``"custom"`` for a game of your own.
     """

@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import pickle
+import platform
 import sys
 import warnings
 from collections.abc import Callable, Iterator
@@ -16,66 +17,40 @@ from .._helpers.validate import InputError
 _PATIENCE = 30  # seconds, for a scheduler to answer and for it to get a worker
 _PYTHON = sys.version_info[:2]
 RESUME = "Finished runs are kept: run the same sweep again"
+Send = Callable[[Callable[[], Any]], Future]  # submits a job
 
 
 class _Parcel:
     """A job that opens itself when it is unpickled.
 
     It holds only names and bytes. So a scheduler needs no coea to pass it on, and a worker can look at it safely,
-    where another Python's bytecode would crash it.
+    where another Python's compiled code would crash it.
     """
 
-    def __init__(self, job: bytes | None) -> None:
-        self.contents = _PYTHON, version("coea"), job
+    def __init__(self, job: Callable[[], Any]) -> None:
+        self.contents = _PYTHON, version("coea"), pickle.dumps(job)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _open_parcel, self.contents
 
 
-def _open_parcel(python: tuple[int, ...], release: str, job: bytes | None) -> Any:
-    from distributed import get_worker
-
-    if job is None:  # a test of whether coea can be imported
-        return None
-    if (python, release) != (_PYTHON, version("coea")):  # it joined after the sweep began
-        needs = f"coea {release} on {_named(python)}"
-        raise OSError(
-            f"the worker {get_worker().name} has coea {version('coea')} on {_named(_PYTHON)}; it needs {needs}"
-        )
-    try:
-        play = pickle.loads(job)
-    except Exception as error:
-        raise OSError(f"the worker {get_worker().name} cannot load your code: {error}") from None
-    return play()
+def _named(python: tuple[int, ...], release: str) -> str:
+    return f"coea {release} on Python {python[0]}.{python[1]}"
 
 
-def _named(python: tuple[int, ...]) -> str:
-    return f"Python {python[0]}.{python[1]}"
-
-
-def _faults(client: Any) -> Iterator[tuple[str, str]]:
-    """Each worker that cannot serve, and why."""
-    for address, found in client.get_versions()["workers"].items():
-        if (python := tuple(map(int, found["host"]["python"].split(".")[:2]))) != _PYTHON:
-            yield address, f"has {_named(python)}"
-    for address, found in client.run(version, "coea", on_error="return").items():
-        if isinstance(found, str) and found != version("coea"):
-            yield address, f"has coea {found}"
-    for address, error in client.run(pickle.loads, pickle.dumps(_Parcel(None)), on_error="return").items():
-        if error is not None:
-            yield address, f"cannot import coea ({error})"
+def _open_parcel(python: tuple[int, ...], release: str, job: bytes) -> Any:
+    if (here := _named(_PYTHON, version("coea"))) != _named(python, release):
+        raise OSError(f"a worker on {platform.node()} has {here}, but the sweep needs {_named(python, release)}")
+    return pickle.loads(job)()
 
 
 def _require_coea(client: Any) -> None:
-    names = client.scheduler_info(n_workers=-1)["workers"] if _lists_few(client) else client.scheduler_info()["workers"]
-    for address, fault in _faults(client):
-        name = names.get(address, {}).get("name", address)
-        worker = address if name == address else f"{name} ({address})"
-        raise InputError(f"the worker {worker} {fault}; install coea {version('coea')} there, on {_named(_PYTHON)}")
-
-
-def _lists_few(client: Any) -> bool:
-    return "n_workers" in client.scheduler_info.__code__.co_varnames  # later Dasks list five unless told
+    for address, error in client.run(pickle.loads, pickle.dumps(_Parcel(int)), on_error="return").items():
+        if isinstance(error, BaseException):
+            name = client.scheduler_info(n_workers=-1)["workers"].get(address, {}).get("name", address)
+            worker = address if name == address else f"{name} ({address})"
+            fault = f"cannot import coea ({error})" if isinstance(error, ImportError) else f"cannot serve ({error})"
+            raise InputError(f"the worker {worker} {fault}; install {_named(_PYTHON, version('coea'))} there")
 
 
 @contextmanager
@@ -98,8 +73,8 @@ def _quiet() -> Iterator[None]:
 
 
 @contextmanager
-def cluster(address: str) -> Iterator[tuple[Callable[[bytes], Future], int]]:
-    """A function that submits a pickled job, and how many jobs run at once."""
+def cluster(address: str) -> Iterator[tuple[Send, int]]:
+    """A function that submits a job, and how many jobs run at once."""
     try:
         from distributed import Client, KilledWorker
         from distributed.comm import CommClosedError

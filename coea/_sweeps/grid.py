@@ -1,21 +1,22 @@
 """The configurations that a spec stands for, and how a stored one becomes a problem again."""
 
 import copy
+import hashlib
 import itertools
 import math
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from .._helpers.validate import InputError, intended, shown, warn
 from .._model.algorithms import ALGORITHMS, OWN, Algorithm
 from .._model.formula import lam_at
-from .._model.games import Game, GeneralBoundary
+from .._model.games import Diagonal, Game, GeneralBoundary
 from .._model.problem import Problem, Start
 from .._routes.simulate import read_engine
-from .._routes.working_copy import SharedState
-from . import fingerprints
 
 GameFactory = Callable[[int], Game]
 
@@ -52,11 +53,18 @@ class Code:
     make_game: GameFactory
     own_algorithms: Mapping[str, type[Algorithm]]
     noisy_sizes: frozenset[int] = frozenset()  # where stored runs were played with a boundary's rounding noise
+    games: dict[int, Game] = field(default_factory=dict)  # a reader's game is made once for each n
+
+    def is_own(self, configuration: Configuration) -> bool:
+        """Whether it has any code of a reader's."""
+        return self.make_game is not Diagonal or configuration.algorithm in self.own_algorithms
 
     def game(self, n: int) -> Game:
-        game = self.make_game(n)
+        game = self.games[n] if n in self.games else self.make_game(n)
         if not isinstance(game, Game) or game.n != n:
             raise InputError(f"game({n}) must return a game with n = {n}, not {shown(game)}")
+        if self.make_game is not Diagonal:
+            self.games[n] = game
         if n in self.noisy_sizes and isinstance(game, GeneralBoundary):
             game = copy.deepcopy(game)
             game._ceiling = getattr(game, "_noisy_ceiling", game._ceiling)  # a pickle of version 0.1 has only one
@@ -93,30 +101,25 @@ def _eps_for_a_row(eps: float, n: int) -> float:
     return near if math.ceil(Fraction(str(near)) * n) == math.ceil(exact * n) else math.nextafter(near, 0)
 
 
-def _cost(name: str, lam: int) -> int:
-    return ALGORITHMS[name](lam, 1).evaluations_per_generation
+def built_in_cost(name: str, lam: int) -> int | None:
+    """A generation's evaluations, or None for an algorithm of one's own, whose cost varies."""
+    return ALGORITHMS[name](lam, 1).evaluations_per_generation if name in ALGORITHMS else None
 
 
-def _marks_of_algorithm(code: Code, configuration: Configuration, problem: Problem) -> dict[str, str]:
-    head, twin = configuration.head, code.algorithm(configuration.algorithm, configuration.lam, configuration.chi)
-    marks = fingerprints.settled(*(fingerprints.of_instance(head, each) for each in (problem.algorithm, twin)))
-    if problem.name == OWN:
-        shared = SharedState(problem.algorithm)
-        marks |= fingerprints.of_version_0_2(head, problem)
-        shared.require_unchanged()
-        marks |= fingerprints.of_behaviour(head, problem, configuration.budget)
-    return marks
+def fingerprint(game: Game) -> str | None:
+    """A boundary is known by its whole table. Any other game is known only by its runs."""
+    if not isinstance(game, GeneralBoundary):
+        return None
+    return hashlib.sha256(np.append(game._ceiling, game.optimum).astype("<i8").tobytes()).hexdigest()[:16]
 
 
 def expand(spec: dict[str, Any], code: Code, name: str) -> Plan:
-    """Every configuration, checked, and the fingerprints of the game and of any algorithm of one's own."""
-    typed, marks, renamed = {}, fingerprints.of_classes(code.own_algorithms), dict[str, str]()
+    """Every configuration, checked, and the fingerprints of the boundaries."""
+    typed, marks, renamed = {}, {}, dict[str, str]()
     for n in spec["n"]:
         game, lams = code.game(n), [lam_at(lam, n) for lam in spec["lam"]]
-        marks[str(n)] = mark = fingerprints.of_game(game)
-        # Workers make their own copies. A noisy payoff differs even from itself, and is let through.
-        if fingerprints.of_game(code.game(n)) != mark == fingerprints.of_game(game):
-            raise InputError(f"game({n}) must return the same game each time; seed its random choices inside it")
+        if mark := fingerprint(game):
+            marks[str(n)] = mark
         for kind, lam, chi, eps in itertools.product(spec["algorithm"], lams, spec["chi"], spec["eps"]):
             problem = Problem(code.algorithm(kind, lam, chi), game, eps, spec["start"], spec.get("restart_every"))
             cost = problem.algorithm.evaluations_per_generation
@@ -130,11 +133,10 @@ def expand(spec: dict[str, Any], code: Code, name: str) -> Plan:
             if configuration != as_typed or configuration not in typed:
                 typed[configuration] = as_typed
             if kind in code.own_algorithms:
-                marks |= _marks_of_algorithm(code, configuration, problem)
                 ours = problem.algorithm.lam, problem.algorithm.chi, cost
-                same = problem.name != OWN and ours == (lam, chi, _cost(problem.name, lam))
+                same = ours == (lam, chi, built_in_cost(problem.name, lam))
                 renamed[kind] = renamed.get(kind, problem.name) if same else OWN
-    return Plan(code, typed, fingerprints.settled(marks, fingerprints.of_classes(code.own_algorithms)), renamed)
+    return Plan(code, typed, marks, renamed)
 
 
 def _under_stored_names(plan: Plan, stored: Collection[str]) -> Plan:
@@ -155,13 +157,12 @@ def continuing(plan: Plan, stored: Collection[str], stored_marks: Mapping[str, s
     begun = any(theirs.head in stored for theirs in noisy_pairs.values())
     kept = {o: t for o, t in noisy_pairs.items() if t.head in stored or (begun and o.head not in stored)}
     typed = {ours: ours for ours in plan.typed if ours not in kept or ours.head in stored}
-    marks, noisy_sizes = fingerprints.require_unedited(plan.fingerprints, stored_marks, stored), set()
-    for n in {configuration.n for configuration in plan.typed} if stored else ():
-        if stored_marks.get(str(n), marks[str(n)]) != marks[str(n)]:
-            noisy = fingerprints.of_game(replace(plan.code, noisy_sizes=frozenset([n])).game(n))
-            if noisy == stored_marks[str(n)]:
-                marks[str(n)] = noisy
-                noisy_sizes.add(n)
+    marks, noisy_sizes = dict(plan.fingerprints), set()
+    for n, mark in plan.fingerprints.items() if stored else ():
+        noisy = replace(plan.code, noisy_sizes=frozenset([int(n)]))
+        if stored_marks.get(n, mark) != mark and fingerprint(noisy.game(int(n))) == stored_marks[n]:
+            marks[n] = stored_marks[n]
+            noisy_sizes.add(int(n))
     moved = [theirs for ours, theirs in kept.items() if _differ_in_play(ours, theirs)]
     if moved or noisy_sizes:
         what = f"eps = {moved[0].eps} or the budget" if moved else "the game's boundary"

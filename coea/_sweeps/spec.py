@@ -12,12 +12,12 @@ from typing import Any
 
 import numpy as np
 
+from .._helpers.files import open_text
 from .._helpers.validate import InputError, choice, integer, proportion, read_path, shown
 from .._model.algorithms import ALGORITHMS, Algorithm, CoEA
 from .._model.formula import is_formula, lam_at
 from .._model.games import MAX_N
 from .._model.problem import read_start
-from .text import open_text
 
 MAX_CHARACTERS, MAX_CONFIGURATIONS, MAX_RUNS = 65_536, 10_000, 10**6
 

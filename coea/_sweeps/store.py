@@ -65,6 +65,7 @@ class Store:
         self.folder, self.runs_file, self.waiting = folder, folder / "runs.csv", folder / "unfinished"
         self.manifest = self._read_manifest()
         self.stretches: dict[str, list[Stretch]] = defaultdict(list)
+        self._added: list[Path] = []
         if self.runs_file.exists():
             if _checksum(self.runs_file) not in self.manifest["checksums"]:
                 self._restore()
@@ -106,11 +107,9 @@ class Store:
                 self.stretches[head.decode()].append(Stretch(rows[0][0], rows[-1][0] + 1, path, offset))
                 offset += sum(length for _, length in rows)
 
-    def adopt(self, spec: dict[str, Any], heads: list[str], fingerprints: dict[str, str]) -> None:
-        """Make this the folder's spec, unless that would drop or mix up finished runs."""
-        wanted, marks = set(heads), defaultdict[str, dict[str, str]](dict)
-        for key, mark in fingerprints.items():
-            marks[key.partition(" on Python")[0]][key] = mark
+    def require_compatible(self, spec: dict[str, Any], heads: list[str], fingerprints: dict[str, str]) -> None:
+        """Refuse a spec that would drop or mix up finished runs."""
+        wanted = set(heads)
         for head, stretches in self.stretches.items():
             row, done = dict(zip(PARAMETERS, head.split(","), strict=True)), max(s.stop for s in stretches)
             if head not in wanted:
@@ -119,16 +118,16 @@ class Store:
                 conflict = "runs with " + ", ".join(f"{key} = {old}" for (key, old), new in pairs if old != new)
             elif done > spec["runs"]:
                 conflict = f"{done} runs of a configuration"
-            elif self.manifest["fingerprints"].get(row["n"]) != fingerprints[row["n"]]:
+            elif row["n"] in fingerprints and self.manifest["fingerprints"].get(row["n"]) != fingerprints[row["n"]]:
                 conflict = "runs of a different game"
-            elif any(self.manifest["fingerprints"].get(key, mark) != mark for key, mark in marks[head].items()):
-                conflict = f"runs of another {row['algorithm']} (was it edited, or does it draw from more than rng?)"
             else:
                 continue
             raise InputError(
                 f"{self.folder} holds {conflict}, which this spec leaves out. A spec may only raise runs or add "
                 "values; for any other change, choose another folder"
             )
+
+    def adopt(self, spec: dict[str, Any], fingerprints: dict[str, str]) -> None:
         self._save_manifest(format=FORMAT, spec=spec, fingerprints=fingerprints, versions=_versions())
 
     def _save_manifest(self, **changes: Any) -> None:
@@ -147,16 +146,23 @@ class Store:
         path = self.waiting / f"{hashlib.sha256(head.encode()).hexdigest()[:16]}-{runs.start}-{runs.stop}.rows"
         self.write(path, [rows.encode()])
         self.stretches[head].append(Stretch(runs.start, runs.stop, path, 0))
+        self._added.append(path)
+
+    def discard_added(self) -> None:
+        for path in self._added:
+            patiently(path.unlink)
+
+    def rows(self, head: str) -> Iterator[bytes]:
+        """A configuration's stored rows, in the order of their runs."""
+        reached = 0
+        for first, stop, path, offset in sorted(self.stretches.get(head, ())):
+            with path.open("rb") as file:
+                file.seek(offset)
+                yield from itertools.islice(file, max(reached - first, 0), stop - first)
+            reached = max(reached, stop)
 
     def _merged(self, heads: list[str]) -> Iterator[bytes]:
-        yield table.HEADER.encode()
-        for head in heads:
-            reached = 0
-            for first, stop, path, offset in sorted(self.stretches[head]):
-                with path.open("rb") as file:
-                    file.seek(offset)
-                    yield from itertools.islice(file, reached - first, stop - first)
-                reached = max(reached, stop)
+        return itertools.chain([table.HEADER.encode()], *map(self.rows, heads))
 
     def merge(self, heads: list[str]) -> None:
         digest = hashlib.sha256()

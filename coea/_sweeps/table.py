@@ -12,26 +12,20 @@ from typing import Any, TextIO
 import numpy as np
 import pandas as pd
 
+from .._helpers.files import open_text
 from .._helpers.progress import progress_bar
 from .._helpers.validate import InputError, choice, integer, positive, proportion, read_path, shown, warn
 from .._model.algorithms import ALGORITHMS
 from .._routes.simulate import Outcomes, whole_numbers
 from .._statistics import OUTCOMES, PARAMETERS
-from .grid import Configuration
+from .grid import Configuration, built_in_cost
 from .spec import MAX_RUNS, read_name
-from .text import open_text
 
 COLUMNS = (*PARAMETERS, *OUTCOMES)
 HEADER = ",".join(COLUMNS) + "\n"
 _WORDS = [COLUMNS.index(name) for name in ("algorithm", "game", "start", "engine")]
 _TRUE = ("true", "1", "yes", "wahr", "vrai", "verdadero", "vero", "waar")
 _FALSE = ("false", "0", "no", "falsch", "faux", "falso", "onwaar")
-
-
-def _cost(configuration: Configuration) -> int | None:
-    """A generation's evaluations, or None for an algorithm of one's own, whose cost varies."""
-    kind = ALGORITHMS.get(configuration.algorithm)
-    return kind(configuration.lam, 1).evaluations_per_generation if kind else None
 
 
 def format_rows(configuration: Configuration, runs: range, outcomes: Outcomes) -> str:
@@ -61,7 +55,7 @@ def _configuration(cells: tuple[str, ...]) -> tuple[Configuration, int | None]:
     row["eps"] = float(proportion("eps", row["eps"].replace(",", ".")))
     row["game"], row["engine"] = read_name(row["game"], "game"), choice("engine", row["engine"], ("counts", "bits"))
     read_name(row["algorithm"], "algorithm")
-    return Configuration(**row), _cost(Configuration(**row))
+    return Configuration(**row), built_in_cost(row["algorithm"], row["lam"])
 
 
 def _evaluations(text: str, t: int, success: bool, configuration: Configuration, cost: int | None) -> int:

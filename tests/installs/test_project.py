@@ -1,6 +1,7 @@
 """Files that must stay in step with each other."""
 
 import ast
+import inspect
 import re
 import tomllib
 
@@ -9,6 +10,8 @@ import yaml
 from packaging.requirements import Requirement
 from packaging.version import Version
 from support import ROOT
+
+import coea
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 EVERYWHERE = [line for line in PROJECT["dependencies"] if ";" not in line]
@@ -77,3 +80,13 @@ def test_imports_point_one_way():
             if isinstance(node, ast.ImportFrom) and node.level == len(parts):
                 for name in [node.module.split(".")[0]] if node.module else [alias.name for alias in node.names]:
                     assert parts[0] == "__init__" or rank(name) < rank(parts[0]), f"{path.name} imports {name}"
+
+
+@pytest.mark.parametrize("name", [name for name in coea.__all__ if name[0].isupper()])
+def test_a_public_class_shows_its_source(name):
+    assert f"class {name}" in inspect.getsource(getattr(coea, name))
+
+
+def test_nothing_reads_a_readers_code():
+    for path in (ROOT / "coea").rglob("*.py"):
+        assert not re.findall(r"import dis\b|__(?:code|closure|globals)__", path.read_text(encoding="utf-8")), path.name

@@ -75,17 +75,20 @@ def test_a_cluster_that_loses_its_parts_says_so_and_writes_the_same_bytes(tmp_pa
     assert list(out.glob("unfinished/*"))
 
 
-def test_workers_that_die_in_turn_get_one_line(tmp_path, stack, played):
+def test_a_worker_that_plays_other_runs_or_dies_gets_one_line(tmp_path, stack, played):
     one_death = {"env": os.environ | {"DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "0"}}
     _, address = start_scheduler(stack, tmp_path / "scheduler.json", **one_death)
     start_worker(stack, address, "doomed")
-    parent = os.getpid()
+    parent, spec = os.getpid(), {"n": 8, "lam": 8, "chi": 0.6, "runs": 1, "budget": 80}
+    with pytest.raises(coea.InputError, match="plays other runs in another process"):
+        coea.sweep(spec, tmp_path / "own", scheduler=address, game=lambda n: coea.Game(n, lambda x, y: os.getpid()))
+    assert not list(tmp_path.glob("own/unfinished/*"))
 
     def game(n):
         return coea.Game(n, lambda x, y: 0 if os.getpid() == parent else os._exit(1))
 
     with pytest.raises(OSError, match=r"workers died in turn[^\n]*Finished runs are kept"):
-        coea.sweep({"n": 8, "lam": 8, "chi": 0.6, "runs": 1}, tmp_path / "out", scheduler=address, game=game)
+        coea.sweep(spec, tmp_path / "out", scheduler=address, game=game)
 
 
 def test_a_worker_on_another_python_is_named_and_lives(tmp_path, stack, played, monkeypatch):
@@ -93,9 +96,9 @@ def test_a_worker_on_another_python_is_named_and_lives(tmp_path, stack, played, 
     worker = start_worker(stack, address, "other")
     monkeypatch.setattr(cluster, "_PYTHON", (3, 99))
     spec = {"n": 8, "lam": 8, "chi": 0.6, "runs": 1}
-    with pytest.raises(coea.InputError, match=r"^the worker other .* has Python 3\.\d+; .* on Python 3\.99$"):
+    with pytest.raises(coea.InputError, match=r"^the worker other .* on Python 3\.\d+, .* on Python 3\.99 there$"):
         coea.sweep(spec, tmp_path / "out", scheduler=address)
     monkeypatch.setattr(cluster, "_require_coea", lambda _: None)  # as if it had joined later
-    with pytest.raises(OSError, match=r"^the worker other .* on Python 3\.99$"):
+    with pytest.raises(OSError, match=r"^a worker on .* on Python 3\.99$"):
         coea.sweep(spec, tmp_path / "out", scheduler=address)
     assert worker.poll() is None

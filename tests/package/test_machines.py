@@ -9,7 +9,6 @@ import os
 import socket
 import subprocess
 import sys
-import time
 from fractions import Fraction
 
 import matplotlib as mpl
@@ -195,41 +194,36 @@ def test_a_tilde_is_the_home_folder(tmp_path, monkeypatch, call, played):
     assert {path.name for path in (tmp_path / "home").iterdir()} == {"out", "ioh", "spec.toml", "more", "lab"}
 
 
-@pytest.fixture(params=[errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOSYS])
+@pytest.fixture(params=[errno.ENOLCK, errno.ENOSYS])
 def no_locks(request, monkeypatch):
     def refuse(*_):
         raise OSError(request.param, os.strerror(request.param))
 
+    real = fcntl.flock
     monkeypatch.setattr(fcntl, "flock", refuse)
+    return real
 
 
-@pytest.mark.usefixtures("no_locks")
-def test_a_folder_without_locks_still_has_one_writer(tmp_path, played):
-    with lock.sole_writer(tmp_path), pytest.raises(coea.InputError, match="another sweep"):
-        coea.sweep(SPEC, tmp_path)
+def test_writers_with_and_without_locks_keep_each_other_out(tmp_path, played, monkeypatch, no_locks):
+    monkeypatch.setattr(lock, "LEASE_SECONDS", 1.5)
+    with lock.sole_writer(tmp_path):
+        monkeypatch.setattr(fcntl, "flock", no_locks)
+        with pytest.raises(coea.InputError, match="another sweep"):
+            coea.sweep(SPEC, tmp_path)
+    with lock.sole_writer(tmp_path):
+        monkeypatch.setattr(lock, "_has_locks", lambda folder: False)
+        with pytest.raises(coea.InputError, match="another sweep"):
+            coea.sweep(SPEC, tmp_path)
     assert len(coea.sweep(SPEC, tmp_path)) == 2
 
 
-@pytest.mark.usefixtures("no_locks")
-def test_a_dead_writers_note_is_passed_over(tmp_path):
-    note, dead = tmp_path / ".writer", subprocess.Popen([sys.executable, "-c", ""])
-    dead.wait()
-    note.write_text(f"{socket.gethostname()} {dead.pid} unlocked")
-    with lock.sole_writer(tmp_path):
-        assert str(os.getpid()) in note.read_text()
-    note.write_text("another-machine 1 locked")
-    with pytest.raises(coea.InputError, match="another sweep"), lock.sole_writer(tmp_path):
-        pass
-    os.utime(note, (time.time() - lock.STALE_SECONDS - 1,) * 2)
-    with lock.sole_writer(tmp_path):
-        assert str(os.getpid()) in note.read_text()
-
-
-@pytest.mark.usefixtures("no_locks")
-@pytest.mark.parametrize(("pid", "age"), [(1, 1e8), (1, 121), (1, -1e8), (10**30, 0)])
-def test_a_note_with_no_heartbeat_expires_though_its_number_is_in_use(tmp_path, pid, age):
-    note = tmp_path / ".writer"
-    note.write_text(f"{socket.gethostname()} {pid} unlocked")
-    os.utime(note, (time.time() - age,) * 2)
-    with lock.sole_writer(tmp_path):
-        assert abs(time.time() - note.stat().st_mtime) < lock.STALE_SECONDS
+@pytest.mark.parametrize("machine", ["this", "another"])
+def test_a_killed_writers_lease_is_passed_over(machine, tmp_path, played, monkeypatch):
+    monkeypatch.setattr(lock, "LEASE_SECONDS", 2.0)
+    hold = f"lock.LEASE_SECONDS = 2.0\nwith lock.sole_writer(pathlib.Path({str(tmp_path)!r})): os._exit(0)"
+    python("-c", f"import os, pathlib\nfrom coea._sweeps import lock\n{hold}")
+    note = (tmp_path / ".lease").read_text()
+    assert socket.gethostname() in note
+    if machine == "another":
+        (tmp_path / ".lease").write_text(note.replace(socket.gethostname(), "another-machine"))
+    assert len(coea.sweep(SPEC, tmp_path)) == 2

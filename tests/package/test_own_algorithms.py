@@ -1,7 +1,6 @@
 """Algorithms and batched games that a reader writes."""
 
 import itertools
-import threading
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +11,7 @@ from support import LEVEL, assert_mean, assert_sampled_from
 
 import coea
 from coea import plots
-from coea._routes import referee
+from coea._routes.bits import referee
 
 GAME = coea.Diagonal(5)
 
@@ -164,7 +163,7 @@ def test_a_batched_game_follows_the_survivor_law(kind, mover):
     game = coea.Game(20, lambda x, y: calls.append(1) or diagonal(x, y), batched=True)
     runs = coea.simulate(algorithm, game, runs=1500, start=(10, 9 if mover else 12), budget=120)
     law = coea.survivor_law(algorithm, coea.Diagonal(20), 10, 9 if mover else 12, mover)
-    assert len(calls) == 1500
+    assert 1500 < len(calls) <= 1500 + 64  # the look for a forgotten axis
     assert_sampled_from(list(zip(runs.x, runs.y, strict=True)), law.set_index(["x", "y"]).probability.to_dict())
 
 
@@ -234,29 +233,3 @@ def test_a_sweep_of_ones_own_runs_in_parallel_resumes_and_loads(tmp_path):
     assert set(zip(runs.algorithm, runs.engine, strict=True)) == {("cell", "bits"), ("coea", "counts")}
     with pytest.raises(coea.InputError, match="another cell"):
         coea.sweep(spec | {"algorithm": [from_a_cell(2), "coea"], "runs": 6}, tmp_path, jobs=1)
-
-
-def test_an_edit_that_shows_only_late_in_a_run_is_noticed(tmp_path, played):
-    def early(self, x, y, g, rng):
-        for t in itertools.count():
-            yield x | (g(x, y) > 500 - t), y
-
-    def late(self, x, y, g, rng):
-        for t in itertools.count():
-            yield x | (g(x, y) > 900 - t), y
-
-    spec = {"n": 3, "lam": 1, "chi": 1, "runs": 1, "budget": 5}
-    coea.sweep(spec | {"algorithm": type(with_body(early))}, tmp_path, jobs=1)
-    with pytest.raises(coea.InputError, match="another mine"):
-        coea.sweep(spec | {"algorithm": type(with_body(late))}, tmp_path, jobs=1)
-
-
-def test_what_cannot_be_pickled_suggests_one_job(tmp_path, played):
-    lock, spec = threading.Lock(), {"n": 3, "lam": 2, "chi": 1, "runs": 2, "budget": 10}
-
-    def game(n):
-        return coea.Game(n, lambda x, y: lock.locked())
-
-    with pytest.raises(coea.InputError, match=r"use jobs=1$"):
-        coea.sweep(spec, tmp_path, game=game, jobs=2)
-    assert len(coea.sweep(spec, tmp_path, game=game, jobs=1)) == 2

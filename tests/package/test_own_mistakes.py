@@ -12,7 +12,8 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import coea
-from coea._routes import referee, work
+from coea._model.problem import Problem
+from coea._routes.bits import limits, review
 
 GAME = coea.Diagonal(20)
 
@@ -44,9 +45,10 @@ SLIPS = {
     "all": lambda x, y: (ones(y) <= ones(x)) + 2 * x.all(),
     "cumprod": lambda x, y: ones(x.cumprod(axis=0)) - ones(y),
     "sorted rows": lambda x, y: np.sort(ones(x) - ones(y)),
+    "under drift": lambda x, y: (ones(y) <= x.sum()) - 0.01 * next(CALLS),
     "under noise": lambda x, y: (ones(y) <= x.sum()) + np.random.default_rng(int(NOISE.integers(10**9))).normal(0, 0.1),
 }
-NOISE = np.random.default_rng(0)
+NOISE, CALLS = np.random.default_rng(0), itertools.count()
 
 
 @pytest.mark.parametrize("algorithm", [coea.CoEA(20, 0.6), coea.CoEA(2, 0.6), coea.EA(20, 0.6), Paper(20, 0.6)])
@@ -58,12 +60,29 @@ def test_a_batched_payoff_that_mixes_its_pairs_is_refused(slip, algorithm):
         coea.simulate(algorithm, coea.Game(20, SLIPS[slip], batched=True), runs=1, budget=100)
 
 
-def test_a_sweep_refuses_it_too(tmp_path):
-    def game(n):
-        return coea.Game(n, SLIPS["no axis for x"], batched=True)
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_sweep_refuses_it_too_and_keeps_none_of_its_runs(jobs, tmp_path, played):
+    def sweep(payoff):
+        spec = {"n": 20, "lam": "n", "chi": 0.6, "runs": 5, "budget": 400}
+        return coea.sweep(spec, tmp_path, game=lambda n: coea.Game(n, payoff, batched=True), jobs=jobs)
 
     with pytest.raises(coea.InputError, match="alone"):
-        coea.sweep({"n": 20, "lam": "n", "chi": 0.6}, tmp_path, game=game, jobs=1)
+        sweep(lambda x, y: y.sum(axis=-1) <= x.sum())
+    assert not [*tmp_path.glob("unfinished/*"), *tmp_path.glob("*.csv")]
+    assert len(sweep(lambda x, y: y.sum(axis=-1) <= x.sum(axis=-1))) == 5
+
+
+@pytest.mark.parametrize(("axis", "outcome"), [(None, coea.InputError), (-1, KeyboardInterrupt)])
+def test_ctrl_c_tells_of_a_forgotten_axis(axis, outcome):
+    calls = itertools.count()
+
+    def payoff(x, y):
+        if next(calls) == 10:
+            raise KeyboardInterrupt
+        return ones(y) <= x.sum(axis=axis)
+
+    with pytest.raises(outcome):
+        coea.simulate(coea.CoEA(20, 0.6), coea.Game(20, payoff, batched=True))
 
 
 def stateful_payoffs():
@@ -104,7 +123,7 @@ def test_the_check_passes_a_right_payoff_and_changes_no_run(which, monkeypatch):
         return coea.simulate(coea.CoEA(20, 0.6), game, runs=4, budget=600)
 
     checked = play()
-    monkeypatch.setattr(referee, "require_independent_pairs", lambda *_: None)
+    monkeypatch.setattr(review, "require_independent_pairs", lambda *_: None)
     assert_frame_equal(checked, play())
 
 
@@ -117,10 +136,6 @@ def test_a_sweep_refuses_a_payoff_that_is_no_number(returned, batched, tmp_path)
         )
 
 
-def forgetful(x, y):
-    x.all() and y.all()
-
-
 @pytest.mark.parametrize(
     "success",
     [
@@ -130,8 +145,6 @@ def forgetful(x, y):
         lambda x, y: x.all,
         lambda x, y: "no",
         lambda x, y: np.nan,
-        forgetful,
-        lambda x, y: forgetful(x, y),
     ],
 )
 def test_a_success_that_is_no_answer_is_refused(success, tmp_path):
@@ -197,32 +210,9 @@ def test_each_run_and_restart_gets_its_own_class_attributes(memory, remember):
 
 
 @pytest.mark.parametrize(("memory", "remember"), MEMORIES)
-def test_changing_the_class_itself_is_refused_by_name(memory, remember):
-    with pytest.raises(coea.InputError, match=r"a run changed (Heir|Mine)\.seen"):
-        coea.simulate(remembering(memory(), remember, where=type), GAME, runs=1, budget=20)
-
-
-def test_so_are_the_other_ways_past_a_runs_copy():
-    class Default(Paper):
-        def generations(self, x, y, g, rng, seen=[]):  # noqa: B006
-            seen.append(y)
-            yield from super().generations(x, y, g, rng)
-
-    class Closure(Paper):
-        def __init__(self, lam, chi):
-            super().__init__(lam, chi)
-            self.seen = []
-            self.step = lambda x, y, g, rng: self.seen.append(g(x, y)) or (x, y)
-
-    inner = type(remembering([], MEMORIES[0][1]))
-
-    class Outer(Paper):
-        def step(self, x, y, g, rng):
-            return inner(1, 1).step(x, y, g, rng)
-
-    for kind, name in [(Default, "Default.generations.__defaults__"), (Closure, "self.seen"), (Outer, "Heir.seen")]:
-        with pytest.raises(coea.InputError, match=f"a run changed {name}"):
-            coea.trajectory(kind(2, 1), GAME, 3)
+def test_what_is_written_through_the_class_is_shared(memory, remember):
+    algorithm = remembering(memory(), remember, where=type)
+    assert coea.simulate(algorithm, GAME, runs=2, budget=20).success.tolist() == [True, False]
 
 
 @pytest.mark.parametrize("slots", [False, True])
@@ -283,140 +273,25 @@ def test_a_sweep_calls_any_subclass_and_stores_it_under_its_name(kind, tmp_path,
     assert_frame_equal(coea.load_runs(tmp_path), runs)
 
 
-CELL = """
-import numpy as np
-import coea
-
-LIMIT, RATES, LOG, LATE_LOG = 200, {"late": np.array([1.0])}, [], []
-
-def boost(t, factor=3):
-    return factor if t > LIMIT else 1
-
-class Mixin:
-    scale = 1.0
-
-class Mine(Mixin, coea.Algorithm):
-    "A docstring."
-    mode = "triple"
-
-    def __init__(self, lam, chi, patience=1000):
-        super().__init__(lam, chi)
-        self.patience, self.kinds, self.born = patience, {"a", "b"}, np.random.default_rng().random()
-
-    @property
-    def late(self):
-        return 300
-
-    def generations(self, x, y, g, rng):
-        for t in range(10**9):  # a comment
-            LOG.append(t)
-            if t == 70:
-                LATE_LOG.append(t)
-            chi = self.chi * boost(t)
-            if t > min(self.patience, self.late) and self.mode == "triple" and "a" in self.kinds:
-                chi *= RATES["late"][0] * self.scale
-            if t == 40:
-                x = x ^ eval("HIDDEN")
-            y, _ = self.best_test(x, y, g, rng, chi=chi)
-            x, _ = self.best_design(x, y, g, rng, chi=chi)
-            yield x, y
-
-HIDDEN = 0
-"""
-SPEC = {"n": 60, "lam": 2, "chi": 0.6, "runs": 1, "budget": 320}
-
-
-def sweep_cell(source, folder, **changes):
-    names = {"__name__": "__main__"}
-    exec(source, names)
-    return coea.sweep(SPEC | {"algorithm": names["Mine"]} | changes, folder, jobs=1), names
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "named"),
-    [
-        ("patience=1000", "patience=100", "Mine.__init__"),
-        ('mode = "triple"', 'mode = "double"', "Mine.mode"),
-        ('== "triple"', '== "double"', "Mine.generations"),
-        ('{"a", "b"}', '{"c", "b"}', "Mine.__init__"),
-        ("= 200,", "= 100,", "LIMIT"),
-        ("[1.0]", "[2.0]", "RATES"),
-        ("factor=3", "factor=2", "boost"),
-        ("t > LIMIT", "t >= LIMIT", "boost"),
-        ("scale = 1.0", "scale = 2.0", "Mixin.scale"),
-        ("return 300", "return 100", "Mine.late"),
-        ("HIDDEN = 0", "HIDDEN = 1", "how a run begins"),
-    ],
-)
-def test_a_folder_refuses_an_edited_algorithm_and_names_the_edit(old, new, named, tmp_path, played):
-    sweep_cell(CELL, tmp_path)
-    with pytest.raises(coea.InputError, match=f"another mine: {named} differs"):
-        sweep_cell(CELL.replace(old, new), tmp_path, runs=2)
-
-
-def test_but_not_comments_names_logs_or_other_globals(tmp_path, played):
-    _, names = sweep_cell(CELL, tmp_path)
-    coea.sweep(SPEC | {"algorithm": names["Mine"], "runs": 2}, tmp_path, jobs=1)
-    edited = CELL.replace("A docstring", "Another").replace("# a comment", "\n").replace("factor", "times")
-    sweep_cell(edited + "lam = scale = 5", tmp_path, runs=3)
-    assert [run for *_, run in played] == [0, 1, 2]
-
-
-class Broods(coea.Algorithm):
-    def generations(self, x, y, g, rng):
-        while True:
-            x = self.best(xs := self.offspring(x, rng), g(xs, y), rng)
-            yield x, y
-
-
-class OwnBroods(coea.Algorithm):
-    def generations(self, x, y, g, rng):
-        while True:
-            g(x ^ (rng.random((self.lam, len(x))) < 0.01), y)
-            yield x, y
-
-
-class Thrifty(coea.Algorithm):
-    def generations(self, x, y, g, rng):
-        while True:
-            g(self.offspring(x, rng)[0], y)
-            yield x, y
-
-
-class Single(coea.Algorithm):
-    def generations(self, x, y, g, rng):
-        while True:
-            g(self.mutate(x, rng), y)
-            yield x, y
-
-
 def passes(kind, lam, runs, budget=None):
-    problem = work.Problem(kind(float(lam), 0.6), coea.Diagonal(1000))
-    work.require_feasible(problem, int(float(runs)), problem.generations_within(problem.budget(budget)))
+    problem = Problem(kind(float(lam), 0.6), coea.Diagonal(1000))
+    limits.require_feasible(problem, int(float(runs)), problem.generations_within(problem.budget(budget)))
     return True
 
 
-@pytest.mark.parametrize(("kind", "lam"), [(Paper, 16_000), (Paper, 1e250), (Single, 10**9)])
-def test_lam_is_no_work_if_no_brood_is_made(kind, lam):
-    assert passes(kind, lam, runs=100)
-
-
-@pytest.mark.parametrize(
-    ("kind", "lam", "runs", "offered"),
-    [
-        (coea.CoEA, 2000, 5, ["runs", "budget", "lam"]),
-        (Broods, 16_000, 1, ["budget", "lam"]),
-        (Thrifty, 3000, 50, ["runs", "budget", "lam"]),
-        (OwnBroods, 1e12, 1, ["lam"]),
-        (Paper, 1e47, 10**5, ["runs", "budget"]),
-    ],
-)
-def test_a_refusal_says_what_size_would_pass(kind, lam, runs, offered):
+def test_a_refusal_says_what_size_would_pass():
+    asked = {"lam": 2000, "runs": 5}
     with pytest.raises(coea.InputError, match="too much work") as refusal:
-        coea.simulate(kind(lam, 0.6), coea.Diagonal(1000), runs=runs, engine="bits")
+        coea.simulate(coea.CoEA(2000, 0.6), coea.Diagonal(1000), runs=5, engine="bits")
     sizes = dict(re.findall(r"(runs|budget|lam) = ([\d.e]+)", str(refusal.value)))
-    assert list(sizes) == offered
+    assert list(sizes) == ["runs", "budget", "lam"]
     for name, size in sizes.items():
-        assert passes(kind, **{"lam": lam, "runs": runs} | {name: size})
+        assert passes(coea.CoEA, **asked | {name: size})
         with pytest.raises(coea.InputError):
-            passes(kind, **{"lam": lam, "runs": runs} | {name: 2 * float(size)})
+            passes(coea.CoEA, **asked | {name: 2 * float(size)})
+
+
+def test_of_ones_own_algorithm_only_the_sizes_are_limited():
+    assert passes(Paper, 1e250, runs=10**7)
+    with pytest.raises(coea.InputError, match="lam = "):
+        passes(type("Mine", (coea.PDCoEA,), {"mutate": print}), 1e12, runs=1)

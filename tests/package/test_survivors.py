@@ -12,7 +12,8 @@ from scipy import stats
 from support import LEVEL, assert_mean, assert_sampled_from
 
 import coea
-from coea._routes.referee import Referee
+from coea._routes.bits.referee import Referee
+from coea._routes.bits.review import Review
 
 
 class Paper(coea.Algorithm):
@@ -25,7 +26,7 @@ class Paper(coea.Algorithm):
 
 
 def survivors(game, x, y, mover, count, **options):
-    g, rng, algorithm = Referee(game, math.inf, trusting=False), np.random.default_rng(0), Paper(2, 0.5)
+    g, rng, algorithm = (Referee(game, math.inf, False, Review()), np.random.default_rng(0), Paper(2, 0.5))
     method = algorithm.best_design if mover == "x" else algorithm.best_test
     strings, payoffs = zip(*(method(x, y, g, rng, **options) for _ in range(count)), strict=True)
     assert g.evaluations == count * options["lam"]

@@ -1,11 +1,9 @@
 import errno
-import itertools
 import json
 import os
 import shutil
 from contextlib import ExitStack
 
-import numpy as np
 import pandas as pd
 import pytest
 from support import ROOT, start, wait_for
@@ -119,35 +117,6 @@ def test_a_killed_sweep_resumes_to_the_same_bytes(tmp_path, slow):
     assert not (tmp_path / "runs.csv").exists()
     coea.sweep(spec, tmp_path, jobs=1)
     assert (tmp_path / "runs.csv").read_bytes() == expected
-
-
-def test_a_game_from_a_cell_runs_in_other_processes(tmp_path):
-    parent = os.getpid()
-
-    def game(n):
-        return coea.Game(n, lambda x, y: 0, success=lambda x, y: os.getpid() != parent)
-
-    runs = coea.sweep(SPEC, tmp_path, jobs=2, game=game, name="Elsewhere")
-    assert runs.success.all()
-    assert set(runs.game) == {"elsewhere"}
-
-
-def test_a_game_that_changes_between_batches_is_refused(tmp_path):
-    shifts = itertools.count()
-
-    def game(n):
-        shift = next(shifts)
-        return coea.GeneralBoundary(n, lambda X: X + shift)
-
-    with pytest.raises(coea.InputError, match="same game each time"):
-        coea.sweep(SPEC, tmp_path, game=game)
-    assert not contents(tmp_path)
-
-
-def test_a_noisy_payoff_is_played(tmp_path, played):
-    rng = np.random.default_rng(0)
-    coea.sweep(SPEC | {"budget": 20}, tmp_path, jobs=1, game=lambda n: coea.Game(n, lambda x, y: rng.random()))
-    assert len(played) == 4 * 9
 
 
 def test_large_populations_are_held_one_run_at_a_time(tmp_path, played, monkeypatch):

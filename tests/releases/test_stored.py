@@ -1,12 +1,12 @@
-"""What the releases a9688d8 and 918c3ee wrote, in tests/stored, still opens, resumes and comes out the same."""
+"""What the releases wrote, in tests/stored, still opens, resumes and comes out the same."""
 
 import json
 import pickle
 import runpy
 import shutil
 
-import pandas as pd
 import pytest
+from pandas.testing import assert_frame_equal
 from support import ROOT
 
 import coea
@@ -40,7 +40,7 @@ def test_a_sweep_begun_with_rounding_noise_goes_on_with_it_and_says_so(tmp_path,
     assert (set(new.eps), (20 - new.x - new.y).max(), (20 - old.x - old.y).max()) == ({0.3}, 2, 3)
 
 
-@pytest.mark.parametrize(("release", "count"), [("a9688d8", 9), ("918c3ee", 12)])
+@pytest.mark.parametrize(("release", "count"), [("a9688d8", 9), ("918c3ee", 12), ("1daa20b", 12)])
 def test_pickles_load_and_work(release, count):
     old, new = (
         pickle.loads((STORED / f"{release}.pickle").read_bytes()),
@@ -53,7 +53,7 @@ def test_pickles_load_and_work(release, count):
             assert (loaded, hash(loaded), repr(loaded)) == (new[name], hash(new[name]), f"{name}(lam=7, chi=0.6)")
         elif isinstance(loaded, coea.Game):
             runs = [coea.simulate(old["CoEA"], game, runs=3, budget=300) for game in (loaded, new[name])]
-            pd.testing.assert_frame_equal(*runs)
+            assert_frame_equal(*runs)
         elif name == "Verdict":
             assert (loaded.status, loaded.value) == (new[name].status, pytest.approx(new[name].value))
             assert "holds" in repr(loaded) and "holds" in loaded._repr_html_()
@@ -62,29 +62,22 @@ def test_pickles_load_and_work(release, count):
             assert getattr(loaded, "_repr_html_", str)() == getattr(new[name], "_repr_html_", str)()
 
 
-@pytest.mark.parametrize(
-    "thing", [coea.CoEA(2, 1), coea.EA(2, 1), coea.PDCoEA(2, 1), coea.Diagonal(3), coea.Game(2, max), coea.InputError()]
-)
-def test_pickles_name_no_private_module(thing):
-    assert b"coea._" not in pickle.dumps(thing)
-    assert type(pickle.loads(pickle.dumps(thing))) is type(thing)
-
-
-@pytest.mark.parametrize("python", ["this", "another"])
-def test_a_sweep_of_ones_own_classes_opens_and_grows(python, tmp_path, played):
-    own, folder = runpy.run_path(STORED / "own.py"), shutil.copytree(STORED / "own", tmp_path / "sweep")
-    if python == "another":
-        manifest = folder / "manifest.json"
-        manifest.write_text(manifest.read_text().replace("on Python 3.11", "on Python 3.2"))
-    pd.testing.assert_frame_equal(coea.sweep(own["SPEC"], folder, game=own["game"]), coea.load_runs(STORED / "own"))
+@pytest.mark.parametrize("name", ["own", "stateful"])
+def test_a_sweep_of_ones_own_classes_opens_and_grows(name, tmp_path, played):
+    own, folder = runpy.run_path(STORED / f"{name}.py"), shutil.copytree(STORED / name, tmp_path / "sweep")
+    assert_frame_equal(coea.sweep(own["SPEC"], folder, game=own.get("game")), coea.load_runs(STORED / name))
     assert not played
-    coea.sweep(own["GROWN"], folder, game=own["game"], jobs=1)
+    coea.sweep(own["GROWN"], folder, game=own.get("game"))
     assert len(played) == 40 - 12
-    assert (folder / "runs.csv").read_bytes() == (STORED / "own-grown.csv").read_bytes()
+    assert (folder / "runs.csv").read_bytes() == (STORED / f"{name}-grown.csv").read_bytes()
 
 
-def test_such_a_sweep_still_notices_an_edit(tmp_path):
-    own, folder = {}, shutil.copytree(STORED / "own", tmp_path / "sweep")
-    exec((STORED / "own.py").read_text().replace("-g(x, ys)", "g(x, ys)"), own)
-    with pytest.raises(coea.InputError, match="another patient"):
-        coea.sweep(own["SPEC"], folder, game=own["game"])
+@pytest.mark.parametrize(
+    ("name", "old", "new"),
+    [("own", "-g(x, ys)", "g(x, ys)"), ("own", "<= x.sum", "< x.sum"), ("stateful", "misses, 4", "misses, 2")],
+)
+def test_such_a_sweep_still_notices_an_edit(name, old, new, tmp_path):
+    own, folder = {}, shutil.copytree(STORED / name, tmp_path / "sweep")
+    exec((STORED / f"{name}.py").read_text().replace(old, new), own)
+    with pytest.raises(coea.InputError, match="now ends otherwise"):
+        coea.sweep(own["SPEC"], folder, game=own.get("game"))

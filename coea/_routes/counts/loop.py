@@ -4,10 +4,8 @@ import numpy as np
 
 from ..._helpers.jit import inlined, jit
 from ..streams import uniform
-from .coea import coea_generation
-from .ea import ea_survivor
+from .generations import coea_generation, ea_survivor, nearest, pdcoea_generation
 from .kept_laws import invert
-from .pdcoea import nearest, pdcoea_generation
 from .state import EA, PDCOEA, Lanes, Model, X, Y
 
 

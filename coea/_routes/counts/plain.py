@@ -10,10 +10,10 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from ..._model.laws import mutation_window, selection_weights
+from ..._model.laws import mutation_window, selection_weights, sum_in_order, survivor_chances
 from ..._model.problem import Problem
 from ..streams import generator
-from .ea import REAL_OFFSPRING
+from .generations import REAL_OFFSPRING
 from .kept_laws import ALIKE, SHORT_LAW_SERVES
 from .state import COEA, EA, Model
 
@@ -25,10 +25,6 @@ Uniform = Callable[[], float]
 Pairs = Iterator[tuple[int, int]]
 
 
-def _total(chances: np.ndarray) -> float:
-    return float(chances.cumsum()[-1])  # `sum` would round in another order than the compiled loops
-
-
 def _invert(outcomes: np.ndarray, chances: np.ndarray, u: float) -> int:
     return int(outcomes[min(chances.cumsum().searchsorted(u, "right"), chances.nonzero()[0][-1])])
 
@@ -37,10 +33,9 @@ def _survivor_law(model: Model, window: Callable, mover: int, ones: int, bar: in
     for reach in (model.short_reach, model.reach):
         outcomes, chances = window(ones, reach)
         wins = model.ceiling[outcomes] >= bar if mover == X else outcomes > bar
-        win, lose = _total(chances * wins), _total(chances * ~wins)
-        if max(win, 1 / model.lam) > SHORT_LAW_SERVES:
+        if 1 / model.lam > SHORT_LAW_SERVES or sum_in_order(chances[wins]) > SHORT_LAW_SERVES:
             break
-    return outcomes, chances * np.where(wins, *selection_weights(win, lose, model.lam))
+    return outcomes, survivor_chances(chances, wins, model.lam)
 
 
 def _line(outcomes: np.ndarray, chances: np.ndarray) -> Line:
@@ -109,10 +104,11 @@ class PlainSampler:
         (xs, x_law), (ys, y_law) = self.window(x, model.reach), self.window(y, model.reach)
         beaten = ys.searchsorted(model.ceiling[xs], "right")
         below, above = np.append(0, y_law.cumsum())[beaten], np.append(y_law[::-1].cumsum()[::-1], 0)[beaten]
-        if_win, if_lose = selection_weights(_total(x_law * below), _total(x_law * above), model.lam - REAL_OFFSPRING)
+        win, lose = sum_in_order(x_law * below), sum_in_order(x_law * above)
+        if_win, if_lose = selection_weights(win, lose, model.lam - REAL_OFFSPRING)
         x = _invert(xs, x_law * (if_win * below + if_lose * above), uniform())
         y_law = y_law * np.where(ys <= self.ceiling[x], if_win, if_lose)
-        return x, _invert(ys, y_law, _total(y_law) * uniform())
+        return x, _invert(ys, y_law, sum_in_order(y_law) * uniform())
 
     def _pdcoea(self, uniform: Uniform) -> Pairs:
         lam, draw, ceiling, (goal_x, goal_y) = self.lam, self.draw, self.ceiling, self.model.optimum
@@ -148,7 +144,7 @@ class PlainSampler:
 
     @np.errstate(under="ignore")
     def play(
-        self, streams: np.ndarray, generations: int, report: Callable[[float], None], path: np.ndarray | None = None
+        self, streams: np.ndarray, generations: int, report: Callable, path: np.ndarray | None = None
     ) -> np.ndarray:
         """As `CompiledSampler.play`."""
 

@@ -89,7 +89,7 @@ class CompiledSampler:
         self.scratch = np.empty((4, 2 * model.reach + 2))
 
     def play(
-        self, streams: np.ndarray, generations: int, report: Callable[[float], None], path: np.ndarray | None = None
+        self, streams: np.ndarray, generations: int, report: Callable, path: np.ndarray | None = None
     ) -> np.ndarray:
         """A row (generation of success or -1, X, Y) for each stream. `report` hears how many runs are done."""
         count, path = streams.shape[1], np.empty((0, 2), dtype=np.int64) if path is None else path

@@ -5,12 +5,12 @@ every state is within a factor 1 ± ρ of the truth at every state, however it w
 """
 
 import math
-from functools import partial
 
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, bicgstab
 
-from ..._helpers.progress import Leash, in_threads, progress_bar
+from ..._helpers.progress import progress_bar
+from ..._helpers.threads import Leash, in_threads
 from ..._helpers.validate import AccuracyError, shown
 from .chain import Chain
 from .lookback import takes_over
@@ -78,4 +78,5 @@ def hitting_times(chain: Chain) -> np.ndarray:
         raise AccuracyError(_TOO_LONG)
     # All in one thread: SuperLU frees its factors only in the thread that made them.
     with progress_bar("solving") as bar:
-        return in_threads([partial(_solve, chain)], lambda: bar.update(0))[0]
+        [times] = in_threads(_solve, [chain], 1, lambda: bar.update(0))
+    return times

@@ -6,7 +6,7 @@ import pandas as pd
 from ..._helpers.validate import InputError, choice, integer
 from ..._model.algorithms import Algorithm, CoEA
 from ..._model.games import MAX_N, Game
-from ..._model.laws import mutation_reach, mutation_window, selection_weights
+from ..._model.laws import mutation_reach, mutation_window, survivor_chances
 from ..._model.problem import Problem, require_chi_below_n
 from .chain import MAX_CHAIN_N, MOVED_AXES, Chain, require_exact
 
@@ -66,10 +66,8 @@ def local_law(problem: Problem, state: tuple[int, int], mover: str) -> tuple[np.
     )
     if xs.size * ys.size > 10**7:
         raise InputError("chi is too large for an exact law: it would have over 1e7 outcomes; use simulate")
-    chances = np.outer(x_law, y_law)
     wins = (ys <= problem.boundary("the exact route")._ceiling[xs, None]) ^ (mover == "y")
-    weights = selection_weights(chances[wins].sum(), chances[~wins].sum(), float(lam))
-    return xs, ys, chances * np.where(wins, *weights)
+    return xs, ys, survivor_chances(np.outer(x_law, y_law), wins, lam, total=np.sum)
 
 
 @np.errstate(under="ignore")

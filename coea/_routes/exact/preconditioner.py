@@ -14,7 +14,7 @@ from scipy import ndimage, sparse
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 from scipy.sparse.linalg import LinearOperator, splu
 
-from ..._helpers.progress import Leash
+from ..._helpers.threads import Leash
 from .chain import Chain, Move, span
 
 _SMOOTHING_STEPS = 3  # of the real chain, after each solve of the lumped one

@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
-from .._helpers.validate import integer
-from .._model.algorithms import CoEA
-from .._model.games import Diagonal
-from .._model.problem import Problem
-from .streams import generator, stream_states
+from ..._helpers.validate import integer
+from ..._model.algorithms import CoEA
+from ..._model.games import Diagonal
+from ..._model.mutation import flipped_places
+from ..._model.problem import Problem
+from ..streams import generator, stream_states
 
 
 def mutants(n: int, ones: int, chi: float, shape: int | tuple[int, ...], seed: int = 0) -> np.ndarray:
@@ -27,11 +28,8 @@ def mutants(n: int, ones: int, chi: float, shape: int | tuple[int, ...], seed: i
     sides = [integer("shape", side, 1) for side in np.atleast_1d(np.array(shape, dtype=object))]
     size = integer("the size of shape", math.prod(sides), 1, int(10**8 / max(problem.algorithm.chi, 1)))
     rng = generator(stream_states(problem, integer("seed", seed, 0), range(ones, ones + 1))[:, 0])
-    counts, last = np.full(size, ones, dtype=np.int32), -1.0
-    while last < size * n:
-        gaps = np.floor(np.log1p(-rng.random(min(size, 10**6) + 100)) / math.log1p(-rate)) + 1
-        flipped = last + gaps.cumsum()
-        mutant, place = np.divmod(flipped[flipped < size * n].astype(np.int64), n)
+    counts = np.full(size, ones, dtype=np.int32)
+    for places in flipped_places(size * n, rate, min(size, 10**6) + 100, rng):
+        mutant, place = np.divmod(places, n)
         np.add.at(counts, mutant, np.where(place < ones, -1, 1).astype(np.int32))
-        last = flipped[-1]
     return counts.reshape(sides)

@@ -6,17 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from .._helpers.validate import InputError, shown
-from .._model.algorithms import MIN_CHI, Bits, Rng
-from .._model.games import Game, GeneralBoundary, checked_answer, checked_number, forgets_to_return
-from .._model.survivor import draw_survivor
-from .batch_check import refuse_shape, require_independent_pairs
+from ..._helpers.validate import InputError, shown
+from ..._model.algorithms import MIN_CHI, Bits, Rng
+from ..._model.games import Game, ceiling_of, checked_answer, checked_number
+from .review import Review, refuse_shape
+from .survivor import draw_survivor
 
 MAX_PAIRS = 10**8  # in one call
 _SLICE_BITS = 10**5
 _INT64, _UINT64 = np.dtype(np.int64), np.dtype(np.uint64)
-# In the units of work.py: a call of a payoff, and a call of g with all that surrounds it.
-PAYOFF_WORK, _CALL_WORK = 500, 5000
 
 
 class OutOfBudget(BaseException):
@@ -53,28 +51,22 @@ def checked_strings(what: str, value: Any, n: int) -> Bits:
     return bits.astype(np.int64, copy=False)
 
 
-def payoff_array(returned: Any) -> np.ndarray:
+def _number_array(returned: Any) -> np.ndarray:
     """What a batched payoff returned, if it is numbers."""
     with suppress(ValueError):  # rows of different lengths
-        if (values := np.asarray(returned)).dtype.kind in "biuf":
+        kind = (values := np.asarray(returned)).dtype.kind
+        if kind in "biu" or (kind == "f" and not np.isnan(values).any()):
             return values
     raise InputError(f"payoff must return numbers, and no NaN, not {shown(returned)}")
 
 
 class Referee:
-    """The `g` of one run. If `trusting`, the strings come from our own algorithms and need no check.
+    """The `g` of one run. If `trusting`, the strings come from our own algorithms and need no check."""
 
-    Runs of one game may share `passed`, the set of checks that it need not be put to again.
-    """
-
-    def __init__(self, game: Game, budget: float, trusting: bool, passed: set | None = None) -> None:
-        self._passed = set() if passed is None else passed
-        self.game, self.budget, self.trusting, self.evaluations = game, budget, trusting, 0
-        self.work, self.most_work = 0, math.inf
-        # A boundary is played from its table, unless someone has put another payoff in its place.
-        from_table = getattr(game.payoff, "__func__", None) is GeneralBoundary._payoff
-        self.ceiling: Any = game.payoff.__self__._ceiling if from_table else None  # type: ignore[attr-defined]
-        self.one_by_one = not (from_table or game.batched)
+    def __init__(self, game: Game, budget: float, trusting: bool, review: Review) -> None:
+        self.game, self.budget, self.trusting, self.review, self.evaluations = game, budget, trusting, review, 0
+        self.ceiling = ceiling_of(game)  # a boundary is played from its table
+        self.one_by_one = self.ceiling is None and not game.batched
 
     def __deepcopy__(self, memo: dict) -> "Referee":
         return self  # a copy would not be counted
@@ -84,25 +76,20 @@ class Referee:
             return x, y
         return checked_strings("the x given to g", x, self.game.n), checked_strings("the y given to g", y, self.game.n)
 
-    def _charge(self, evaluations: int, work: int) -> None:
-        self.work += work + _CALL_WORK
-        if self.evaluations + evaluations > self.budget or self.work > self.most_work:
+    def _charge(self, evaluations: int) -> None:
+        if self.evaluations + evaluations > self.budget:
             raise OutOfBudget
         self.evaluations += evaluations
 
     def succeeds(self, x: Bits, y: Bits) -> bool:
-        """The game's own test of success."""
-        success: Any = self.game.success
-        answer = success(x, y)
-        if answer is None and "None means no" not in self._passed:
-            if forgets_to_return(success):
-                raise InputError("success must return True or False, but it has no `return`")
-            self._passed.add("None means no")
+        """The game's own test of success, whose None means no."""
+        answer = self.game.success(x, y)
+        self.review.answered.add(answer is not None)
         return answer if type(answer) is bool else checked_answer(answer)
 
     def survivor(self, x: Bits, y: Bits, design: bool, lam: int, chi: float, rng: Rng) -> tuple[Bits, Any]:
         """`best_design` or `best_test` on a boundary game, for strings that have been checked."""
-        self._charge(lam, self.game.n // 2 + int(100 * chi))
+        self._charge(lam)
         parent, rival = (x, y) if design else (y, x)
         if chi in (0, self.game.n):  # all the mutants are alike
             child = parent ^ int(chi > 0)
@@ -118,9 +105,12 @@ class Referee:
         except ValueError:
             raise InputError(f"g cannot pair arrays of shapes {x.shape} and {y.shape}") from None
         pairs = math.prod(shape)
-        self._charge(pairs, pairs * (self.game.n + PAYOFF_WORK * self.one_by_one))
+        self._charge(pairs)
         if pairs > MAX_PAIRS:
             raise InputError(f"g takes at most {shown(MAX_PAIRS)} pairs in one call, not {shown(pairs)}")
+        return self.review.noted(self._payoffs(x, y, shape))
+
+    def _payoffs(self, x: Bits, y: Bits, shape: tuple[int, ...]) -> Any:
         if self.ceiling is not None:
             if not shape:
                 return np.int64(np.count_nonzero(y) <= self.ceiling[np.count_nonzero(x)])
@@ -144,16 +134,10 @@ class Referee:
 
     def _at_once(self, x: Bits, y: Bits, shape: tuple[int, ...]) -> np.ndarray:
         x, y = read_only(x.astype(np.int64, copy=False)), read_only(y.astype(np.int64, copy=False))
-        values = payoff_array(self.game.payoff(x, y))
-        if values.dtype.kind == "f" and np.isnan(values).any():
-            raise InputError(f"payoff must return numbers, and no NaN, not {shown(values)}")
+        values = _number_array(self.game.payoff(x, y))
         if values.shape not in (shape, x.shape[:-1], y.shape[:-1]):
             refuse_shape(shape, values.shape)
-        layout = tuple(length > 1 for length in x.shape[:-1] + y.shape[:-1])
-        if any(layout) and layout not in self._passed:
-            values = values.copy()  # a payoff may use its array again
-            require_independent_pairs(self.game.payoff, x, y)
-            self._passed.add(layout)
+        self.review.keep_sample(self.game, x, y)
         if values.dtype.kind != "f":  # booleans, and unsigned or narrow types, cannot safely be negated
             values = values.astype(object if values.dtype == np.uint64 else np.int64, copy=False)
         return values if values.shape == shape else np.broadcast_to(values, shape)

@@ -10,7 +10,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from .laws import mutation_reach, mutation_window, selection_weights
+from ..._model.laws import mutation_reach, mutation_window, survivor_chances
 
 _KEPT_LAWS = 2**14
 _WIDE_CHI = 100  # above it laws are long and seldom met twice, so none is kept
@@ -43,9 +43,7 @@ def _mutant_ones(n: int, chi: float, ones: int, reach: int) -> tuple[np.ndarray,
 @np.errstate(under="ignore")
 def _survivor_ones(n: int, chi: float, ones: int, reach: int, lam: int, winners: bytes) -> Law:
     values, chances = _mutant_ones(n, chi, ones, reach)
-    wins = np.frombuffer(winners, dtype=bool)
-    lose, win = np.bincount(wins, chances, minlength=2).tolist()
-    return _law(int(values[0]), chances * np.where(wins, *selection_weights(win, lose, float(lam))))
+    return _law(int(values[0]), survivor_chances(chances, np.frombuffer(winners, dtype=bool), lam))
 
 
 @lru_cache(_KEPT_LAWS)
