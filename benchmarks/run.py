@@ -22,7 +22,7 @@ import numpy as np
 from deap import tools
 
 import coea
-from coea._model import survivor
+from coea._routes.bits import survivor
 
 N = LAM = 1000
 CHI = 0.6
@@ -230,15 +230,16 @@ def survivors() -> None:
 
 
 def cores() -> None:
-    algorithm, game, seconds, runs = WithSurvivors(16_000, CHI), coea.Diagonal(N), {}, {}
-    coea.simulate(algorithm, game, runs=1)  # compiles
-    for jobs in (1, 2):
-        began = time.perf_counter()
-        runs[jobs] = coea.simulate(algorithm, game, runs=500, jobs=jobs)
-        seconds[jobs] = time.perf_counter() - began
+    spec, seconds, runs = {"algorithm": WithSurvivors, "n": N, "lam": 16_000, "chi": CHI, "runs": 500}, {}, {}
+    with tempfile.TemporaryDirectory() as folder:
+        coea.sweep(spec | {"runs": 1}, f"{folder}/compiling")
+        for jobs in (1, 2):
+            began = time.perf_counter()
+            runs[jobs] = coea.sweep(spec, f"{folder}/{jobs}", jobs=jobs)
+            seconds[jobs] = time.perf_counter() - began
     assert runs[1].equals(runs[2])
-    report("500 such runs on one core, in seconds", seconds[1])
-    report("speed on two cores, with the start of the worker", seconds[1] / seconds[2], "≥", 1.6)
+    report("a sweep of 500 such runs on one core, in seconds", seconds[1])
+    report("speed on two cores, with the start of the workers", seconds[1] / seconds[2], "≥", 1.6)
 
 
 def summaries() -> None:
