@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from . import plots
 from .plots._controls import CONTROLS, Control
-from .plots._style import size, styled
+from .plots._style import WIDE, styled
 
 __all__ = ["crossing", "drift", "escape", "run"]
 
@@ -33,7 +33,7 @@ def _explorer(figure_name: str) -> widgets.VBox:
     def redraw(_: Any = None) -> None:
         with styled():
             # Fixed margins: a layout engine would draw everything twice.
-            figure, file = Figure(figsize=size(2)), io.BytesIO()
+            figure, file = Figure(figsize=WIDE), io.BytesIO()
             figure.subplots_adjust(left=0.08, right=0.98, bottom=0.13, top=0.87, wspace=0.25)
             draw(**{name: control.value for name, control in controls.items()}, figure=figure)
             figure.savefig(file, format="png")

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from .. import plots
 from .._claims import check_all, tabulate
 from .._sweeps import run_sweep
-from ..plots._style import size, styled
+from ..plots._style import SMALL, legend, styled
 from .bundle import bundled
 
 _EXPERIMENTS = {
@@ -18,33 +18,37 @@ _EXPERIMENTS = {
 }
 
 
+@styled()
 def _draw(name: str, runs: pd.DataFrame, table: pd.DataFrame, out: Path) -> None:
-    by, labels = _EXPERIMENTS[name]
-    with styled():
-        figure = Figure(figsize=size(1), layout="constrained")
-        ax = plots.panels({**labels, "ylabel": "evaluations to the optimum", "yscale": "log"}, figure=figure)
-        plots.runtimes(ax, runs, by)
-        plots.exact(ax, table[by], table.exact * table.lam * table.n, "exact mean")
-        if by == "n":
-            plots.bound(ax, table.n, 6 * table.lam * table.n, "the paper's 6λn")
-        for kind in ("png", "pdf"):
-            figure.savefig(out / f"{name}.{kind}", dpi=150)
+    (by, labels), figure = _EXPERIMENTS[name], Figure(figsize=SMALL)
+    ax = plots.panels({**labels, "ylabel": "evaluations to the optimum", "yscale": "log"}, figure=figure)
+    plots.runtimes(ax, runs, by)
+    plots.exact(ax, table[by], table.exact * table.lam * table.n, "exact mean")
+    if by == "n":
+        plots.guide(ax, table.n, 6 * table.lam * table.n, "the paper's curve, 6λn", variant=1)
+    legend(ax, beside=True)
+    for kind in ("png", "pdf"):
+        figure.savefig(out / f"{name}.{kind}", dpi=150, bbox_inches="tight")
 
 
 def _findings(rates: pd.DataFrame, sizes: pd.DataFrame) -> list[str]:
     best, sampled, highest = rates.loc[rates.exact.idxmin()], rates.loc[rates.ert.idxmin()], rates.iloc[-1]
     rivals = ", ".join(f"{chi:g}" for chi in rates.chi[rates.ert_low <= sampled.ert_high])
-    answer = {True: "reproduced", False: "NOT reproduced"}
+    answer, (first, last) = {True: "reproduced", False: "NOT reproduced"}, sizes.exact.iloc[[0, -1]]
     return [
+        "Here λ = n. ert estimates the mean runtime, with a 95% interval: all evaluations spent, over the successes.",
+        "A censored run was stopped at the budget of 10^9 evaluations. exact is the mean of the Markov chain.",
         f"χ = 0.6 is best on the grid: {answer[best.chi == 0.6]} by the exact means, least at χ = {best.chi:g}.",
-        f"  These runs favour χ = {sampled.chi:g}, and their intervals overlap for χ = {rivals}.",
+        f"  The runs alone cannot tell: their least ert is at {sampled.chi:g}, and the intervals overlap for {rivals}.",
         f"High rates are inefficient: {answer[highest.ert_low > sampled.ert_high]}.",
         f"  At χ = {highest.chi:g} the exact mean is {highest.exact / best.exact:.0f} times the best, "
         f"and {highest.censored:.0f} of {highest.runs:.0f} runs are censored.",
-        f"The mean is O(λn): {answer[sizes.exact.is_monotonic_decreasing]} on this range, where mean/λn goes from "
-        f"{sizes.exact.iloc[0]:.2f} to {sizes.exact.iloc[-1]:.2f}.",
-        f"The curve 6λn as an upper bound: {answer[(sizes.exact <= 6).all()]}. "
-        f"The exact mean is above it at {(sizes.exact > 6).sum()} of {len(sizes)} sizes.",
+        f"The mean grows no faster than λn: {answer[sizes.exact.is_monotonic_decreasing]} at these sizes.",
+        f"  The exact mean goes from {first:.2f}λn to {last:.2f}λn. The paper claims only the order, O(λn).",
+        f"  Beside its runs it draws the curve 6λn, which is below that mean at {(sizes.exact > 6).sum()} "
+        f"of the {len(sizes)} sizes.",
+        "scoreboard.csv checks each lemma and theorem, as we repair it, at one setting.",
+        "  Lemmas 7 to 10 assume a large enough λ, so failing at λ = 1000 does not refute them.",
     ]
 
 

@@ -1,33 +1,6 @@
 """The notebooks' figures. Bounds are vermilion, exact values blue and simulations green, everywhere."""
 
-from ._bands import verdict_bands
-from ._marks import bound, exact, frequencies, guide, heatmap, means, simulated, verdicts
-from ._plane import arrows, path, plane
-from ._proof import losses
-from ._runs import ecdf, runtimes
-from ._style import panels
-from ._views import crossing, drift, escape, jumps, run
+import lazy_loader
 
-__all__ = [
-    "arrows",
-    "bound",
-    "crossing",
-    "drift",
-    "ecdf",
-    "escape",
-    "exact",
-    "frequencies",
-    "guide",
-    "heatmap",
-    "jumps",
-    "losses",
-    "means",
-    "panels",
-    "path",
-    "plane",
-    "run",
-    "runtimes",
-    "simulated",
-    "verdict_bands",
-    "verdicts",
-]
+# A page loads only the figures that it draws, which matters in a browser.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

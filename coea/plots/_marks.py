@@ -1,19 +1,17 @@
 """The three kinds of mark: a bound, an exact value, and a simulation with its 95% interval."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import seaborn as sns
 from matplotlib.axes import Axes
-from matplotlib.colors import LinearSegmentedColormap, ListedColormap
-from scipy import stats
+from matplotlib.colors import LinearSegmentedColormap
+from scipy import special
 
-from .._claims import check
 from .._helpers.validate import labelled
 from .._statistics import proportion_interval
-from ._style import BOUND, EXACT, GREY, LINES, MARKERS, SIMULATED, STATUS_COLOURS, legend, styled
+from ._style import BOUND, EXACT, GREY, LINES, MARKERS, SIMULATED, legend, styled
 
 # No white in the middle: the colour jumps there.
 _TWO_SIDED = LinearSegmentedColormap.from_list("", [(0, "#B36B00"), (0.5, "#F7D28A"), (0.5, "#B5DDF5"), (1, EXACT[0])])
@@ -41,10 +39,13 @@ def guide(ax: Axes, x: Any, y: Any, label: str | None = None, variant: int = 0) 
 
 
 def simulated(ax: Axes, x: Any, y: Any, low: Any, high: Any, label: str | None = "simulated", variant: int = 0) -> None:
-    """Estimates with their intervals, in green."""
-    x, y, low, high = (np.asarray(values, dtype=float) for values in (x, y, low, high))
-    look: Any = {"color": SIMULATED[variant % 4], "marker": MARKERS[variant % 4], "markersize": 4, "capsize": 2}
-    ax.errorbar(x, y, np.maximum([y - low, high - y], 0), label=label, linestyle="none", zorder=3, **look)
+    """Estimates with their intervals, in green. An arrow stands for an interval with no upper end."""
+    x, y, low, high = np.array(np.broadcast_arrays(x, y, low, high), dtype=float)
+    colour, marker, endless = SIMULATED[variant % 4], MARKERS[(variant + variant // 4) % 4], high == np.inf
+    errors = np.maximum([y - low, np.where(endless, 0, high - y)], 0)
+    ax.errorbar(x, y, errors, fmt=marker, color=colour, markersize=4, capsize=2, label=label, zorder=3)
+    for point in zip(x[endless], y[endless], strict=True):
+        ax.annotate("", point, (0, 16), textcoords="offset points", arrowprops={"arrowstyle": "<-", "color": colour})
     legend(ax)
 
 
@@ -58,7 +59,8 @@ def frequencies(ax: Axes, x: Any, events: Iterable, label: str | None = "simulat
 def means(ax: Axes, x: Any, samples: Iterable, label: str | None = "simulated", variant: int = 0) -> None:
     """For each x, the mean of an array, with Student's interval."""
     arrays = [np.asarray(sample, dtype=float) for sample in samples]
-    mean, margin = np.array([(a.mean(), stats.sem(a) * stats.t.isf(0.025, a.size - 1)) for a in arrays]).T
+    mean, deviation, size = np.array([(a.mean(), a.std(ddof=1), a.size) for a in arrays]).T
+    margin = special.stdtrit(size - 1, 0.975) * deviation / np.sqrt(size)
     simulated(ax, x, mean, mean - margin, mean + margin, label, variant)
 
 
@@ -73,11 +75,13 @@ def heatmap(ax: Axes, table: pd.DataFrame, label: str, digits: str = ".2g", thre
     if threshold is not None:
         reach = np.nan_to_num((table - threshold).abs().max(axis=None)) or 1
         look |= {"cmap": _TWO_SIDED, "vmin": threshold - reach, "vmax": threshold + reach}
-    _cells(ax, table, annot=True, fmt=digits, **look)
+    cells(ax, table, annot=True, fmt=digits, **look)
 
 
 @styled()
-def _cells(ax: Axes, table: pd.DataFrame, **look: Any) -> None:
+def cells(ax: Axes, table: pd.DataFrame, **look: Any) -> None:
+    import seaborn as sns  # slow to load, and few pages have such a table
+
     labels = {"xlabel": ax.get_xlabel(), "ylabel": ax.get_ylabel()}
     names = [[labelled(value) for value in axis] for axis in (table.columns, table.index)]
     sns.heatmap(table, ax=ax, xticklabels=names[0], yticklabels=names[1], linewidths=0.5, **look)
@@ -85,23 +89,3 @@ def _cells(ax: Axes, table: pd.DataFrame, **look: Any) -> None:
     ax.grid(False)
     ax.tick_params(axis="y", labelrotation=0)
     ax.set(**labels)
-
-
-def verdicts(
-    ax: Axes, claim: str, columns: tuple[str, Sequence], rows: tuple[str, Sequence], **fixed: Any
-) -> pd.DataFrame:
-    """Check a claim on a grid of two parameters, each given as (name, values). Draws and returns the statuses."""
-    (across, xs), (up, ys) = columns, rows
-    statuses = [[check(claim, **{across: x, up: y}, **fixed).status for x in xs] for y in ys]
-    table = pd.DataFrame(statuses, index=pd.Index(ys, dtype=object), columns=pd.Index(xs, dtype=object))
-    words = table.replace({"vacuous": "vac.", "inapplicable": "n/a", "undecided": "?"})
-    look: Any = {
-        "cmap": ListedColormap(list(STATUS_COLOURS.values())),
-        "vmin": 0,
-        "vmax": len(STATUS_COLOURS) - 1,
-        "cbar": False,
-    }
-    _cells(
-        ax, table.map(list(STATUS_COLOURS).index), annot=words, fmt="", annot_kws={"size": 9, "color": "black"}, **look
-    )
-    return table

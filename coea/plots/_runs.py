@@ -1,20 +1,18 @@
 """Figures of many runs. Censored runs are drawn as such."""
 
 import numbers
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 import numpy as np
 import pandas as pd
+import scipy  # loads scipy.stats on first use
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from scipy import stats
 
 from .. import _statistics
 from .._helpers.validate import InputError, labelled, shown, warn
 from . import _marks
-from ._style import LINES, SIMULATED, legend, panels, size, styled
-
-_MOST_CURVES = 12
+from ._style import LINES, SIMULATED, legend, styled
 
 
 def runtimes(ax: Axes, runs: pd.DataFrame, by: str) -> None:
@@ -29,7 +27,7 @@ def runtimes(ax: Axes, runs: pd.DataFrame, by: str) -> None:
     if not done.all():
         ax.plot(x[~done], spent[~done], "^", color="black", markersize=4, fillstyle="none", label="censored run")
     summary = _statistics.summarise(runs, by)
-    label = "simulated mean, 95% interval" if done.all() else "simulated mean (ERT if censored), 95% interval"
+    label = "mean, 95% interval" if done.all() else "ERT, 95% interval"
     _marks.simulated(ax, summary[by], summary.ert, summary.ert_low, summary.ert_high, label)
 
 
@@ -39,7 +37,7 @@ def ecdf(ax: Axes, runs: pd.DataFrame, label: str | None = None, variant: int = 
     if len(_statistics.configurations(runs)[1]) > 1:
         warn("these runs are of several configurations, and are drawn as one curve; select one first")
     spent, done = runs[unit].to_numpy(dtype=float), runs.success.to_numpy(dtype=bool)
-    curve = stats.ecdf(stats.CensoredData.right_censored(spent, ~done)).cdf
+    curve = scipy.stats.ecdf(scipy.stats.CensoredData.right_censored(spent, ~done)).cdf
     colour, line = SIMULATED[variant % 4], LINES[(variant + variant // 4) % 4]
     x, y = np.append(curve.quantiles[0], curve.quantiles), np.append(0, curve.probabilities)
     ax.step(x, y, where="post", color=colour, linestyle=line, label=label)
@@ -48,48 +46,57 @@ def ecdf(ax: Axes, runs: pd.DataFrame, label: str | None = None, variant: int = 
     legend(ax)
 
 
-def _label(row: Any, columns: list[str]) -> str | None:
-    return ", ".join(f"{key}={labelled(row[key])}" for key in columns) or None
+def _label(row: pd.Series, columns: list[str]) -> str:
+    return ", ".join(f"{key}={labelled(row[key])}" for key in columns)
 
 
+def _erts(ax: Axes, summary: pd.DataFrame, varied: list[str]) -> None:
+    numeric = [key for key in varied if not isinstance(summary[key].iloc[0], str)]
+    by = max(numeric, key=lambda key: summary[key].nunique(), default="algorithm")
+    along = summary[by].astype(float) if numeric else summary.index.to_series()
+    ax.set(xlabel=by, yscale="log", ymargin=0.12, xscale="log" if along.max() > 50 * along.min() > 0 else "linear")
+    ax.update_datalim([(along.min(), 1), (along.max(), 1)], updatey=False)  # also where no run succeeded
+    if not numeric:
+        ax.set_xticks(along, summary.algorithm)
+    others = [key for key in varied if key != by]
+    series = [rows for _, rows in summary.groupby(others)] if others else [summary]
+    for variant, rows in enumerate(series[:12]):
+        x, ert = along[rows.index], rows.ert.where((rows.successes > 0) & (rows.ert > 0))
+        _marks.simulated(ax, x, ert, rows.ert_low, rows.ert_high, _label(rows.iloc[0], others), variant)
+        ax.plot(x, ert, color=SIMULATED[variant % 4], linewidth=0.7 if numeric else 0)
+    hopeless = (summary.successes == 0).sum()
+    notes = [f"no point for {hopeless} of {len(summary)}, where no run succeeded"] * bool(hopeless)
+    ax.set_title("; ".join(notes + [f"the first 12 of {len(series)} series"] * (len(series) > 12)))
+
+
+@styled()
 def overview(runs: pd.DataFrame, summary: pd.DataFrame, formulas: dict[tuple[int, int], str], file: BinaryIO) -> None:
     """A sweep's figure, as PNG: the ERT along its longest axis, and the ECDFs of a spread of configurations.
 
     `formulas` has the formula of each (n, λ) that came from one. Such a λ follows n along one curve.
     """
-    axes = ["n", "chi", "eps", "lam"]
+    unit = "evaluations"
+    if summary.lam.max() > 10**6 * int(summary.lam.min()):  # the figure would show λ, and nothing else
+        unit, runs = "evaluations / λ", runs.assign(evaluations=(runs.evaluations / runs.lam).astype(float))
+        summary = _statistics.summarise(runs)
     if formulas and summary.n.nunique() > 1:
         pairs = zip(summary.n, summary.lam, strict=True)
         summary = summary.assign(lam=[formulas.get((n, lam), shown(lam)) for n, lam in pairs])
-    by = max((key for key in axes if not isinstance(summary[key].iloc[0], str)), key=lambda key: summary[key].nunique())
-    others = [key for key in ("algorithm", *axes) if key != by and summary[key].nunique() > 1]
-    along = summary[by].astype(float)
-    with styled():
-        figure = Figure(figsize=size(2), layout="constrained")
-        left, right = panels(
-            {"xlabel": by, "ylabel": "ERT in evaluations, 95% interval", "yscale": "log"},
-            {"xlabel": "evaluations (×: the rest are censored)", "ylabel": "share of runs that succeeded"},
-            figure=figure,
-        )
-        left.set_xscale("log" if along.max() > 50 * along.min() > 0 else "linear")
-        series = [rows for _, rows in summary.groupby(others)] if others else [summary]
-        for variant, rows in enumerate(series[:_MOST_CURVES]):
-            rows = rows[(rows.successes > 0) & (rows.ert > 0)]
-            if len(rows):
-                _marks.simulated(
-                    left, rows[by], rows.ert, rows.ert_low, rows.ert_high, _label(rows.iloc[0], others), variant
-                )
-                left.plot(rows[by].astype(float), rows.ert, color=SIMULATED[variant % 4], linewidth=0.7)
-        hopeless = (summary.successes == 0).sum()
-        notes = [f"{hopeless} without a success left out"] * bool(hopeless)
-        notes += [f"first {_MOST_CURVES} series"] * (len(series) > _MOST_CURVES)
-        left.set_title("; ".join([f"{len(summary)} configurations", *notes]))
-        _, groups = _statistics.configurations(runs)
-        chosen = np.unique(np.linspace(0, len(groups) - 1, _MOST_CURVES // 2).round().astype(int))
-        right.set(
-            xscale="log" if runs.evaluations.max() > 200 * max(runs.evaluations.min(), 1) else "linear",
-            title=f"{len(chosen)} of {len(groups)} configurations",
-        )
-        for variant, i in enumerate(chosen):
-            ecdf(right, runs.iloc[groups[i]], _label(summary.iloc[i], [by, *others]), variant)
-        figure.savefig(file, format="png", dpi=120)
+    keys = ["n", "chi", "eps", "lam", "algorithm"]  # the algorithms come last, so that their series stand together
+    varied = [key for key in keys if summary[key].nunique() > 1]
+    figure = Figure(figsize=(6.4, 8.4))
+    figure.suptitle(_label(summary.iloc[0], [key for key in keys if key not in varied]))
+    top, bottom = figure.subplots(2, gridspec_kw={"hspace": 0.3, "top": 0.92})
+    top.set_ylabel(f"ERT in {unit}, 95% interval")
+    _erts(top, summary, varied)
+
+    _, groups = _statistics.configurations(runs)
+    chosen = np.unique(np.linspace(0, len(groups) - 1, 6).round().astype(int))
+    bottom.set(xlabel=f"{unit} (×: the rest are censored)", ylabel="share of runs that succeeded", ylim=(-0.04, 1.04))
+    bottom.set_xscale("log" if runs.evaluations.max() > 100 * max(runs.evaluations.min(), 1) else "linear")
+    bottom.set_title(f"{len(chosen)} of {len(groups)} configurations" if len(chosen) < len(groups) else "")
+    for variant, i in enumerate(chosen):
+        ecdf(bottom, runs.iloc[groups[i]], _label(summary.iloc[i], varied), variant)
+    for ax in (top, bottom):
+        legend(ax, beside=True)
+    figure.savefig(file, format="png", dpi=120, bbox_inches="tight")  # the picture grows to hold its legends

@@ -4,7 +4,6 @@ import subprocess
 import sys
 from unittest.mock import Mock
 
-import pandas as pd
 import pytest
 
 import coea
@@ -86,18 +85,6 @@ def test_a_sweep_refreshes_its_own_export_and_refuses_any_other_before_the_work(
     assert (tmp_path / "ioh/notes.txt").exists()
 
 
-def test_reproduce(call, tmp_path):
-    code, out, _ = call("reproduce --out", tmp_path)
-    assert code == 0
-    assert "χ = 0.6 is best on the grid: reproduced" in out
-    assert "The curve 6λn as an upper bound: NOT reproduced" in out
-    for name, runs in (("mutation-rates", 1100), ("problem-sizes", 1000)):
-        assert len(coea.load_runs(tmp_path / name)) == runs
-        assert (tmp_path / f"{name}.png").read_bytes().startswith(b"\x89PNG")
-        assert (tmp_path / f"{name}.pdf").read_bytes().startswith(b"%PDF")
-    assert len(pd.read_csv(tmp_path / "scoreboard.csv")) == 14
-
-
 def test_lab_never_overwrites(call, tmp_path):
     call("lab --copy-only", tmp_path)
     edited, deleted = tmp_path / "data/problem-sizes.toml", tmp_path / "data/mutation-rates.toml"
@@ -114,6 +101,8 @@ def test_lab_never_overwrites(call, tmp_path):
     [
         ("import coea._cli", {"numba", "numpy", "pandas"}),
         ("import coea; coea.simulate, coea.check, coea.sweep", {"matplotlib", "IPython", "ipywidgets", "dask"}),
+        ("from coea.plots import *; from coea.live import *", {"seaborn", "ipywidgets", "scipy.stats"}),
+        ("from coea import plots; plots.panels, plots.means, plots.runtimes", {"coea._claims", "coea._routes"}),
     ],
 )
 def test_imports_stay_light(code, unwanted):

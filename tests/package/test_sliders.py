@@ -50,6 +50,12 @@ def test_a_failure_of_lemma_7_is_printed_and_fills_a_tenth_of_the_panel(lam):
     assert (worst - bound) / np.ptp(right.get_ylim()) > 0.1
 
 
+def test_a_steep_curve_is_no_sliver():
+    _, right = still(plots.crossing, lam=1e15, eps=0.05)
+    x, y = right.lines[0].get_data()
+    assert np.ptp(x[y > right.get_ylim()[0]]) > np.ptp(right.get_xlim()) / 2
+
+
 def test_the_slider_of_lemma_7_stops_at_its_last_failure_and_its_tube_only_widens():
     lams = CONTROLS["crossing"]["lam"].values
     failures = [lam for lam in lams if lam >= 10**12 and coea.check("lemma7", lam=lam).status == "fails"]

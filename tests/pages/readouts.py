@@ -118,8 +118,8 @@ def assert_printed(printed, expected):
         text = printed[key].replace("−", "-")
         if isinstance(value, str | int):
             assert text == str(value), key
-        elif text.startswith("10^("):
-            assert float(text[4:-1]) == pytest.approx(value, rel=0.00501), key
+        elif text == "below 1e-300":
+            assert isinstance(value, Log10) and value < -300, key
         else:
             number = 10**value if isinstance(value, Log10) else value
             assert float(text) == pytest.approx(number, rel=0.00501, abs=0), key

@@ -119,6 +119,24 @@ def test_a_figure_fits_a_phone_and_fills_a_projector(show, name):
     assert figure.query_selector("text").bounding_box()["height"] < 18
 
 
+def test_the_seeds_slider_is_no_longer_than_lambdas(show):
+    figure = show("run")
+    for width in (390, 600, 700, 800, 1000):
+        figure.owner_frame().page.set_viewport_size({"width": width, "height": 800})
+        lam, seed = (figure.query_selector(f"[name={name}]").bounding_box()["width"] for name in ("lam", "seed"))
+        assert seed < 1.1 * lam
+
+
+def test_a_steep_curve_is_no_sliver(show):
+    figure, values = show("crossing"), {"lam": 10**15, "eps": 0.05}
+    figure.evaluate(MOVE, {key: CONTROLS["crossing"][key].values.index(value) for key, value in values.items()})
+    frame = figure.query_selector("figure:last-child .frame")
+    left, top, wide, tall = (float(frame.get_attribute(key)) for key in ("x", "y", "width", "height"))
+    points = (point.split(",") for point in figure.query_selector(".exact0").get_attribute("points").split())
+    seen = [float(x) for x, y in points if float(x) >= left and float(y) <= top + tall]
+    assert np.ptp(seen) > wide / 2
+
+
 def test_a_link_opens_a_figure_at_its_values(show):
     figure = show("crossing")
     page = figure.owner_frame().page

@@ -33,9 +33,14 @@ function tubeCurves(width, ylabel, { curves, top, worst, bound }) {
   const floor = Math.max(lesser, bound - 20) - 4;
   const height = (log10) => (linear ? 10 ** log10 : Math.max(log10, floor - 1000));
   const y = linear ? [-0.03, 1.03] : [floor, greater + 1];
-  const chart = new Chart(width, { title: "Along the tube", x: [0, top], y, xlabel: "X, ones in x", ylabel, powers: !linear });
+  // Curves that rise into this range only near the end would be a sliver, so the axis closes in on them.
+  const reach = top - Math.min(...curves.flatMap(({ points }) => points.filter(([, log10]) => log10 > floor).map(([x]) => x)));
+  const near = !linear && reach >= 0 && reach < top / 4;
+  const [title, x] = near ? ["Near the end of the tube", [top - 1.5 * reach - 2, top + 1]] : ["Along the tube", [0, top]];
+  const chart = new Chart(width, { title, x, y, xlabel: "X, ones in x", ylabel, powers: !linear });
   curves.forEach(({ gap, points }, i) => {
-    chart.line(points.map(([x, log10]) => [x, height(log10)]), `exact${i}`, `gap ${gap}`);
+    const seen = linear || points.some(([, log10]) => log10 > floor);
+    chart.line(points.map(([x, log10]) => [x, height(log10)]), `exact${i}`, seen && `gap ${gap}`);
   });
   if (height(bound) < y[1]) chart.level(height(bound), "bound", "paper's bound");
   if (worst.log10 < floor) chart.text(chart.across(top / 2), chart.up(floor + 10), "Every curve lies below this range.");

@@ -8,8 +8,8 @@ const digits = (value) => typeset(value && Math.abs(value) < 1e-3 ? value.toExpo
 // A round number on an axis, without the noise of its arithmetic.
 const tickLabel = (value) => typeset(String(Number(value.toPrecision(6))));
 
-// The same from a logarithm, which keeps what would underflow.
-const fromLog = (log10) => (log10 < -300 && log10 > -Infinity ? `10^(${digits(log10)})` : digits(10 ** log10));
+// The same from a logarithm, which tells what would underflow from zero.
+const fromLog = (log10) => (log10 < -300 && log10 > -Infinity ? "below 1e−300" : digits(10 ** log10));
 
 // A result in a sentence, named so that tests can read it.
 const result = (name, text) => `<b data-result="${name}">${text}</b>`;

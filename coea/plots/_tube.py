@@ -1,4 +1,4 @@
-"""Whole figures with a few parameters. Each is a slider's picture, and the still one beside a live figure."""
+"""Jumps across the diagonal, and the pictures of Lemmas 7 and 9 along the tube."""
 
 import math
 
@@ -9,25 +9,19 @@ from matplotlib.ticker import MaxNLocator
 
 from .. import bounds
 from .._claims import check
-from .._claims.verdict import Verdict
-from .._helpers.validate import InputError, choice, shown
-from .._model.algorithms import ALGORITHMS, EA, CoEA
+from .._claims.verdict import LN10, Verdict
+from .._helpers.validate import InputError, shown
+from .._model.algorithms import CoEA
 from .._model.games import Diagonal
 from .._model.laws import log_jump_laws, mutation_reach
-from .._routes.exact.one_step import drift_field, survivor_law
-from .._routes.simulate import trajectory
+from .._routes.exact.one_step import survivor_law
 from . import _marks
-from ._plane import arrows, path, plane
-from ._style import BEYOND, GREY, SIMULATED, WINNER, legend, panels, styled
-
-_LN10 = math.log(10)
+from ._style import BEYOND, GREY, WINNER, legend, panels, styled
 
 
 def _number(log10: float) -> str:
     """Three digits of a positive number, from its logarithm."""
-    if log10 == -math.inf:
-        return "0"
-    text = f"10^({log10:.3g})" if log10 < -300 else f"{10**log10:.3g}"
+    text = "below 1e-300" if -math.inf < log10 < -300 else f"{10**log10:.3g}"
     return text.replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
 
 
@@ -38,7 +32,8 @@ def _powers_of_ten(ax: Axes, low: float, high: float) -> None:
     ax.yaxis.set_major_formatter(lambda power, _: f"$10^{{{power:g}}}$" if power else "1")
 
 
-def _bars(ax: Axes, gains: np.ndarray, tops: np.ndarray, need: int, beyond: float, floor: float) -> None:
+def jumps(ax: Axes, gains: np.ndarray, chances: np.ndarray, need: int, beyond: float = math.inf) -> None:
+    """Bars for a law of gains in ones: those short of `need`, those that cross, and those from `beyond` on."""
     kinds = (
         (gains < need, GREY, "", "falls short"),
         ((need <= gains) & (gains < beyond), WINNER, "", "crosses"),
@@ -46,51 +41,23 @@ def _bars(ax: Axes, gains: np.ndarray, tops: np.ndarray, need: int, beyond: floa
     )
     for chosen, colour, hatch, label in kinds:
         if chosen.any():
-            ax.bar(gains[chosen], tops[chosen] - floor, bottom=floor, color=colour, hatch=hatch, label=label)
+            ax.bar(gains[chosen], chances[chosen], color=colour, hatch=hatch, label=label)
     ax.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
     legend(ax)
-
-
-def jumps(ax: Axes, gains: np.ndarray, chances: np.ndarray, need: int, beyond: float = math.inf) -> None:
-    """Bars for a law of gains in ones: those short of `need`, those that cross, and those from `beyond` on."""
-    _bars(ax, gains, chances, need, beyond, 0)
 
 
 def _rare_jumps(ax: Axes, gains: np.ndarray, log10s: np.ndarray, need: int, beyond: float = math.inf) -> None:
     """The same on a logarithmic axis. The bars rise from below the rarest, so that rarer is shorter."""
     low, high = min(log10s.min(), 0), max(log10s.max(), 0)
     span = max(high - low, 2)
-    _bars(ax, gains, log10s, need, beyond, low - 0.12 * span)
-    _powers_of_ten(ax, low - 0.12 * span, high + 0.25 * span)
+    floor = low - 0.12 * span
+    jumps(ax, gains, log10s - floor, need, beyond)
+    for bar in ax.patches:
+        bar.set(y=floor)
+    _powers_of_ten(ax, floor, high + 0.25 * span)
     if len(gains) <= 9:
         for gain, top in zip(gains, log10s, strict=True):
             ax.annotate(_number(top), (gain, top), (0, 2), textcoords="offset points", ha="center", fontsize=7.5)
-
-
-@styled()
-def run(
-    algorithm: str = "coea", n: int = 100, lam: int = 100, chi: float = 0.6, seed: int = 0, figure: Figure | None = None
-) -> None:
-    """One run from (0, 0), until the optimum or for 10n generations: its path, and its distance to the optimum."""
-    game, kind = Diagonal(n), ALGORITHMS[choice("algorithm", algorithm, ALGORITHMS)]
-    walk = trajectory(kind(lam, chi), game, 10 * n, seed=seed, start="zeros")
-    distance = 2 * n - walk.x - walk.y
-    nearest = int(distance.argmin())
-    if distance[nearest] == 0:
-        walk, distance = walk[: nearest + 1], distance[: nearest + 1]
-        outcome = f"It reaches the optimum at t = {nearest}"
-    else:
-        outcome = f"It gets no nearer than H = {distance[nearest]}, at t = {nearest}"
-    left, right = panels(
-        {"title": f"{kind.__name__}, λ = {shown(lam)}, χ = {chi:g}"},
-        {"title": outcome, "xlabel": "generation t", "ylabel": "H = 2n − X − Y", "ylim": (0, 2 * n)},
-        figure=figure,
-    )
-    plane(left, game)
-    path(left, walk)
-    right.plot(walk.t, distance, color=SIMULATED[0], linewidth=1)
-    marker, size = ("o", 5) if distance[nearest] else ("*", 11)
-    right.plot(nearest, distance[nearest], marker, color="black", markersize=size, clip_on=False, zorder=5)
 
 
 def _checked(claim: str, **parameters: float) -> Verdict:
@@ -116,6 +83,9 @@ def _along_the_tube(ax: Axes, verdict: Verdict) -> None:
         _powers_of_ten(ax, floor, max(worst, bound) + 1)
         if worst < floor:
             ax.text(0.5, 0.55, "Every curve lies below this range.", ha="center", transform=ax.transAxes)
+        elif (seen := cases.x[cases.log10_value > floor]).size and np.ptp(seen) < cases.x.max() / 4:
+            ax.set_xlim(seen.min() - np.ptp(seen) / 2 - 2, seen.max() + 1)  # or the curves would be a sliver
+            ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     elif bound < 0:
         _marks.bound(ax, [0, cases.x.max()], verdict.bound)
     status = verdict.status.replace("vacuous", "is vacuous")
@@ -134,7 +104,7 @@ def crossing(lam: int = 1000, chi: float = 0.6, eps: float = 0.1, n: int = 1000,
     ones, need = min(worst["x"], worst["y"]), abs(worst["x"] - worst["y"]) + (worst["mover"] == "y")
     reach = need + mutation_reach(n, chi)
     logs = log_jump_laws(n, chi, np.array([ones]), reach)[0] + math.log(lam)
-    crossers = _number(np.logaddexp.reduce(logs[reach + need :]) / _LN10)
+    crossers = _number(np.logaddexp.reduce(logs[reach + need :]) / LN10)
     title = f"At the worst state ({worst['x']}, {worst['y']}), {worst['mover']} needs {need:+}"
     left, right = panels(
         {"xlabel": "ones gained", "ylabel": "expected offspring", "title": f"{title}\nexpected crossers: {crossers}"},
@@ -142,7 +112,7 @@ def crossing(lam: int = 1000, chi: float = 0.6, eps: float = 0.1, n: int = 1000,
         figure=figure,
     )
     gains = np.arange(-min(ones, 2), min(need + 3, n - ones + 1))
-    _rare_jumps(left, gains, logs[reach + gains] / _LN10, need)
+    _rare_jumps(left, gains, logs[reach + gains] / LN10, need)
     _marks.guide(left, [gains[0] - 0.5, gains[-1] + 0.5], 0, "one offspring")
     _along_the_tube(right, verdict)
 
@@ -163,22 +133,3 @@ def escape(lam: int = 1000, chi: float = 0.6, x: int = 500, n: int = 1000, figur
     )
     _rare_jumps(left, (law.y - x).to_numpy(), np.log10(law.probability.to_numpy()), 1, math.floor(c) + 1)
     _along_the_tube(right, verdict)
-
-
-@styled()
-def drift(lam: int = 64, chi: float = 1.0, n: int = 64, figure: Figure | None = None) -> None:
-    """Theorem 3: the EA's mean step on the plane, and its drift on the diagonal and beside it."""
-    algorithm, game = EA(lam, chi), Diagonal(n)
-    left, right = panels(
-        {"title": f"EA, λ = {shown(lam)}, χ = {chi:g}"},
-        {"xlabel": "X", "ylabel": "drift of H towards the optimum"},
-        figure=figure,
-    )
-    arrows(left, algorithm, game)
-    field, ones = drift_field(algorithm, game).sum(axis=0), np.arange(n + 1)
-    for variant, (offset, label) in enumerate(((0, "X = Y"), (-3, "x ahead by 3"), (3, "x behind by 3"), (8, "by 8"))):
-        x = ones[(ones + offset >= 0) & (ones + offset <= n)]
-        _marks.exact(right, x, field[x, x + offset], label, variant)
-    _marks.guide(right, [0, n], 0)
-    near = n - math.ceil(n / 8)
-    right.set_title(f"The drift at ({near}, {near}) is {field[near, near]:.3f}".replace("-", "−"))
