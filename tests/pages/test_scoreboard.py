@@ -7,6 +7,14 @@ from support import ROOT
 import coea
 
 README = (ROOT / "README.md").read_text(encoding="utf-8")
+WORDS = {
+    "holds": "holds",
+    "fails": "needs a larger λ",
+    "vacuous": ("needs a larger λ", "true for any λ, but says nothing"),
+}
+# The errata's table of what is false as written, and Theorem 1, which is vacuous as written.
+FALSE = (ROOT / "docs/errata.md").read_text(encoding="utf-8").split("## False as written")[1].split("\n## ")[0]
+REPAIRED = {"theorem1", *re.findall(r"^\| \[.+?\]\(\S+?_(lemma\d+)_", FALSE, re.M)}
 
 
 def test_the_readmes_scoreboard_is_what_the_code_computes():
@@ -15,9 +23,11 @@ def test_the_readmes_scoreboard_is_what_the_code_computes():
     assert [kind.lower() + number for kind, number, *_ in rows] == [row[2] for row in rows] == list(board.index)
     for _, _, claim, subject, finding in rows:
         assert subject == board.subject[claim]
-        assert finding == ("holds" if board.status[claim] == "holds" else "needs a larger λ than 1000")
-        if finding != "holds":
+        assert finding.startswith(WORDS[board.status[claim]])
+        assert ("repair" in finding) == (claim in REPAIRED)
+        if board.status[claim] != "holds":
             assert coea.check(claim, lam=1e58).status == "holds"
+    assert coea.check("lemma8", lam=1e58, eps=1 / 30).status == "fails"
 
 
 def test_theorem4_covers_that_larger_lambda_and_lemma2_holds_as_it_uses_it():
