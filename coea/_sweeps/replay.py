@@ -50,8 +50,8 @@ def require_unedited(plan: Plan, store: Store, review: Review) -> None:
             for run, (generations, stored) in _first_and_longest(store.rows(configuration.head)).items():
                 if configuration.algorithm in noisy:
                     break
-                # One generation too many shows an edit, which might otherwise use up the whole budget.
-                again = plan.code, configuration, run, review, lambda done: bar.update(0), generations + 1
+                # An edited run might use up the whole budget, but noise needs some room to show.
+                again = plan.code, configuration, run, review, lambda done: bar.update(0), generations + _SHORT_RUN
                 if (played := _replay(*again))[0] == stored:
                     continue
                 if all(_replay(*again) == played for _ in range(_RETRIES)):

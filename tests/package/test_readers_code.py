@@ -423,6 +423,14 @@ def test_a_noisy_game_resumes_with_a_warning(tmp_path):
     assert_frame_equal(after[:8], before)
 
 
+def test_a_noisy_success_resumes_too_though_its_stored_run_was_short(tmp_path):
+    answers = itertools.chain([True], *([False] * wait + [True] for wait in (20, 30)))
+    game = games(np.dot, success=lambda x, y: next(answers))
+    assert coea.sweep(SPEC | {"runs": 1}, tmp_path, game=game).generations[0] == 0
+    with pytest.warns(UserWarning, match="noisy"):
+        coea.sweep(SPEC | {"runs": 1}, tmp_path, game=game)
+
+
 def test_a_game_that_is_drawn_anew_is_one_game_in_a_sweep_and_another_in_the_next(tmp_path):
     shifts = itertools.count()
 
