@@ -5,6 +5,7 @@ import html
 import io
 import json
 import re
+from collections import Counter
 from typing import Any
 
 from docutils import nodes
@@ -16,12 +17,13 @@ FOLDED = "<!-- folded -->"
 ONLY_IN_THE_NOTEBOOK = {"navigation", "still"}
 
 
-def figure(content: str, caption: str) -> str:
-    return f"<figure>{content}<figcaption>{html.escape(caption)}</figcaption></figure>"
+def figure(content: str, caption: str, link: str = "") -> str:
+    return f"<figure>{content}<figcaption>{html.escape(caption)}{link}</figcaption></figure>"
 
 
 def live_figure(name: str, caption: str) -> str:
-    return figure(getattr(live, name)()._repr_html_(), caption)
+    script = f' <a href="../source/coea/live/js/{name}.js.html">Its source.</a>'
+    return figure(getattr(live, name)()._repr_html_(), caption, script)
 
 
 def still_figure(png: str, caption: str) -> str:
@@ -47,9 +49,6 @@ def prepare_code(cell: dict[str, Any], source: str, caption: str) -> None:
     if call := re.fullmatch(r"live\.(\w+)\(\)", source):
         cell["outputs"] = [html_output(live_figure(call[1], caption))]
         cell["metadata"]["tags"] = ["remove-input"]
-    if label := re.match(r"# (.+)", source):  # JupyterLab shows this line of a folded cell too
-        prompt = label[1].replace("{", "{{").replace("}", "}}")
-        cell["metadata"]["mystnb"] = {"code_prompt_show": f"▸ {prompt} (code)", "code_prompt_hide": f"▾ {prompt}"}
     for i, output in enumerate(cell["outputs"]):
         data = {kind: "".join(value) for kind, value in output.get("data", {}).items()}
         if "image/png" in data:
@@ -59,8 +58,20 @@ def prepare_code(cell: dict[str, Any], source: str, caption: str) -> None:
             cell["outputs"][i] = html_output(formulas)
 
 
+def label_folds(cells: list[dict[str, Any]]) -> None:
+    """A folded cell is named by its first line, which JupyterLab shows too. A name that comes again gets a number."""
+    seen: Counter[str] = Counter()
+    for cell in cells:
+        if cell["cell_type"] == "code" and (label := re.match(r"# (.+)", "".join(cell["source"]))):
+            name = label[1].replace("{", "{{").replace("}", "}}")
+            seen[name] += 1
+            name += f", {seen[name]}" if seen[name] > 1 else ""
+            cell["metadata"]["mystnb"] = {"code_prompt_show": f"▸ {name} (code)", "code_prompt_hide": f"▾ {name}"}
+
+
 def prepare(notebook_text: str) -> str:
     notebook, kept, caption = json.loads(notebook_text), [], ""
+    label_folds(notebook["cells"])
     for cell in reversed(notebook["cells"]):  # a caption follows its figure
         source, tags = "".join(cell["source"]).strip(), set(cell["metadata"].get("tags", []))
         if "caption" in tags:
@@ -81,3 +92,9 @@ def fold_sections(app: Any, page: nodes.document, name: str) -> None:
         section.replace(mark, nodes.raw("", "</summary>", format="html"))
         section.insert(0, nodes.raw("", '<details class="audit"><summary>', format="html"))
         section.append(nodes.raw("", "</details>", format="html"))
+
+
+def name_folds(app: Any, page: str, template: str, context: dict[str, Any], doctree: Any) -> None:
+    """MyST-NB gives all folds of code one name for screen readers. Without it, each is named by its label."""
+    if doctree is not None:
+        context["body"] = context["body"].replace('<summary aria-label="Toggle hidden content">', "<summary>")

@@ -25,8 +25,8 @@
     const sign = box.nextElementSibling?.matches(".scroll-sign") ? box.nextElementSibling : null;
     const cut = hiddenWidth(box) > 2;
     if (cut && !sign) box.insertAdjacentHTML("afterend", '<span class="scroll-sign">scroll sideways for more →</span>');
-    if (cut) box.tabIndex = 0; // so that the arrow keys can scroll it
-    else sign?.remove();
+    if (!cut) sign?.remove();
+    box.tabIndex = cut ? 0 : -1; // only what the arrow keys can scroll is a tab stop
     fade(box);
   }
 

@@ -1,6 +1,8 @@
 """The built book, opened from its files as a reader would. COEA_BOOK names its folder, if not build/book."""
 
+import inspect
 import os
+import pkgutil
 import re
 from functools import cache
 from html import unescape
@@ -13,6 +15,7 @@ from readouts import READ, assert_printed, assert_shows, first_values, race_gene
 from support import ROOT
 
 import coea
+from coea._claims import CLAIMS
 from coea.plots._controls import CONTROLS
 
 pytestmark = pytest.mark.browser
@@ -100,15 +103,82 @@ def anchors(file):
 
 
 def test_every_link_leads_somewhere():
-    for name in PAGES:
-        file = BOOK / f"{name}.html"
+    for file in [*(BOOK / f"{name}.html" for name in PAGES), *BOOK.glob("source/**/*.html")]:
+        name = file.relative_to(BOOK)
         links = re.findall(r'<(?:a|link|img|script)\b[^>]* (?:href|src)="([^"]+)"', file.read_text(encoding="utf-8"))
         assert links
-        for link in (urlsplit(unescape(link)) for link in links):
+        for link in (urlsplit(unescape(link)) for link in set(links)):
             if not link.scheme:
                 target = (file.parent / unquote(link.path)).resolve() if link.path else file
                 assert target.is_file() and target.is_relative_to(BOOK), f"{name} links to {link.path}"
                 assert not link.fragment or unquote(link.fragment) in anchors(target), f"{name}: #{link.fragment}"
+
+
+@cache
+def source_lines(file):
+    lines = re.split(r'<span id="line-\d+">', file.read_text(encoding="utf-8").rpartition("</pre>")[0])
+    return [text_of(line) for line in lines]
+
+
+def text_of(html):
+    return unescape(re.sub(r"<[^>]*>", "", html))
+
+
+def landing(file, link):
+    """The line of source to which a link on that page leads."""
+    path, _, line = link.partition("#line-")
+    return source_lines((file.parent / path).resolve())[int(line)]
+
+
+def test_a_linked_name_leads_to_its_own_definition():
+    for file in [*(BOOK / f"{name}.html" for name in PAGES), *BOOK.glob("source/**/*.html")]:
+        for link, name in re.findall(r'<a class="name" href="([^"]+)"><span[^>]*>@?(\w+)', file.read_text("utf-8")):
+            if "#line-" in link:
+                assert re.search(rf"(def|class) {name}\b|\b{name}\b(:|.* = )", landing(file, link)), (file, name)
+            else:
+                entry = link.partition("#")[2]
+                assert entry.endswith(f".{name}") or inspect.isclass(pkgutil.resolve_name(entry)), (file, name)
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_every_name_of_ours_in_a_cell_links_to_the_api(name):
+    cells = "".join(re.findall(r"highlight-ipython3.*?</pre>", (BOOK / f"{name}.html").read_text("utf-8"), re.S))
+    code = text_of(re.sub(r'<a class="name" href="../docs/api.html#([^"]+)">.*?</a>', r"[\1]", cells))
+    assert "[coea." in code
+    assert re.findall(r"(?<![\w.\[])(?:coea|bounds|plots)\.(?!bounds|plots|sliders|live)[A-Za-z]\w*", code) == []
+
+
+def test_every_function_and_class_of_the_api_links_to_its_source():
+    file = BOOK / "docs/api.html"
+    entries = r'<dl class="py (?:function|class|method|property|exception)">\s*<dt [^>]*id="([^"]+)">(.*?)</dt>'
+    signatures = dict(re.findall(entries, file.read_text("utf-8"), re.S))
+    assert {"coea.check", "coea.CoEA", "coea.bounds.lemma7_miss"} <= set(signatures)
+    for name, signature in signatures.items():
+        [link] = re.findall(r'href="(../source/[^"]+)"', signature)
+        assert re.match(rf"\s*(def|class) {name.split('.')[-1]}\b", landing(file, link))
+    assert [name for name in signatures if name.endswith(".generations")] == ["coea.Algorithm.generations"]
+
+
+@pytest.mark.parametrize("claim", CLAIMS)
+def test_a_claims_page_links_to_its_check_and_its_bound(claim):
+    [file] = BOOK.glob(f"notebooks/*_{claim}_*.html")
+    [line] = re.findall(r'<p class="trail">.*?</p>', file.read_text("utf-8"))
+    check, *formulas = (landing(file, link) for link in re.findall(r'href="([^"]+)"', line))
+    assert inspect.getsource(CLAIMS[claim].examine).startswith(check)
+    assert any(f"{claim}_" in formula for formula in formulas) or claim == "lemma1"  # which has no bound
+
+
+@pytest.mark.parametrize("width", [PHONE, DESKTOP])
+def test_a_reader_clicks_from_a_cell_to_the_private_function_that_does_the_work(visit, width):
+    page = visit(LEMMA_7, width)
+    press(page, page.locator(".cell_input a:visible", has_text="mutation_law").first)
+    press(page, page.locator("dt:target").get_by_role("link", name="[source]"))
+    assert page.locator("pre > :target").inner_text().startswith("def mutation_law(")
+    press(page, page.locator("pre > :target ~ span a", has_text="mutation_window").first)
+    line = page.locator("pre > :target", has_text="def mutation_window(")
+    settle(page)
+    page.wait_for_function("line => line.getBoundingClientRect().bottom < innerHeight", arg=line.element_handle())
+    assert page.evaluate(CUT) == []
 
 
 @pytest.mark.parametrize("width", [PHONE, TABLET])
@@ -143,6 +213,70 @@ def test_a_search_for_a_claim_finds_its_notebook_first(visit, width, query):
     page.wait_for_url(re.compile(rf"/\d+_{query.lower().replace(' ', '')}_"))
 
 
+@pytest.mark.parametrize(
+    ("query", "definition", "claims"),
+    [
+        ("tube", "tube", {"lemma7", "lemma9"}),
+        ("gap", "loser-and-gap", {"lemma7"}),
+        ("drift", "drift", {"theorem1", "theorem2"}),
+        ("κ", "symbols", {"lemma7", "lemma8", "lemma9"}),
+        ("kappa", "symbols", {"lemma7", "lemma8", "lemma9"}),
+        ("ε", "symbols", {"lemma7", "theorem3"}),
+    ],
+)
+def test_a_search_finds_the_definition_and_then_the_claims(watch, query, definition, claims):
+    page = watch(BOOK.as_uri(), DESKTOP)
+    page.goto(f"{BOOK.as_uri()}/search.html?q={query}")
+    page.get_by_text("Search finished").wait_for()
+    found = page.locator("ul.search li a").evaluate_all("links => links.map((a) => a.getAttribute('href'))")
+    assert found[0] == f"docs/notation.html#{definition}"
+    assert claims <= {word for link in found for word in link.split("_")}
+    assert not any(link.startswith("source/") for link in found)
+
+
+def test_the_notation_is_at_hand_at_the_foot_of_a_page(visit):
+    page = visit(LEMMA_7, PHONE)
+    page.keyboard.press("End")
+    page.wait_for_function("scrollY + innerHeight > document.documentElement.scrollHeight - 2")
+    link = page.locator(".bd-header-article").get_by_role("link", name="Notation")
+    assert 0 <= link.bounding_box()["y"] < 100
+    link.tap()
+    page.wait_for_url("**/docs/notation.html")
+
+
+def test_the_tab_key_passes_formulas_that_do_not_scroll(visit):
+    page = visit(LEMMA_7, DESKTOP)
+    page.locator("article a").first.focus()
+    for _ in range(40):
+        page.keyboard.press("Tab")
+        assert page.locator(".math:focus-within:not(:has(+ .scroll-sign))").count() == 0
+        if page.locator("coea-live:focus-within").count():
+            return
+    pytest.fail("the first slider is over 40 presses away")
+
+
+def test_each_fold_of_code_has_a_name_of_its_own(visit):
+    page = visit(LEMMA_7, DESKTOP)
+    page.evaluate("document.querySelectorAll('details.audit').forEach((fold) => (fold.open = true))")
+    tree = page.context.new_cdp_session(page).send("Accessibility.getFullAXTree")["nodes"]
+    names = [node["name"]["value"] for node in tree if node["role"]["value"] == "DisclosureTriangle"]
+    folds = [name for name in names if name.endswith("(code)")]
+    assert len(set(folds)) == page.locator("details.hide:visible").count() > 3
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_a_claims_inequality_stands_out_from_its_box(visit, scheme):
+    def luminance(colour):  # as WCAG defines it, and the 7 below is its highest level
+        shares = [int(part) / 255 for part in re.findall(r"\d+", colour)]
+        linear = [s / 12.92 if s <= 0.04045 else ((s + 0.055) / 1.055) ** 2.4 for s in shares]
+        return sum(weight * share for weight, share in zip((0.2126, 0.7152, 0.0722), linear, strict=True))
+
+    formula = visit(LEMMA_7, DESKTOP, color_scheme=scheme).locator("blockquote div.math mjx-math").first
+    colours = "(f) => [getComputedStyle(f).color, getComputedStyle(f.closest('blockquote')).backgroundColor]"
+    darker, lighter = sorted(map(luminance, formula.evaluate(colours)))
+    assert (lighter + 0.05) / (darker + 0.05) >= 7
+
+
 def test_the_front_door_opens_on_the_question_and_the_papers_message(visit):
     page = visit("index", PHONE)
     assert "?" in page.locator("article h1").inner_text()
@@ -162,9 +296,10 @@ def test_the_diagram_shows_the_scoreboard_and_leads_to_the_claims(visit, name):
 
 @cache
 def statuses():
-    return {
-        claim: "holds" if status == "holds" else "needs larger λ" for claim, status in coea.scoreboard().status.items()
-    }
+    labels = {"lemma2": "true for any λ"}  # its bound is above 1 at the scoreboard's setting
+    board = coea.scoreboard().status
+    assert board["lemma2"] == "vacuous"
+    return {claim: "holds" if board[claim] == "holds" else labels.get(claim, "needs larger λ") for claim in board.index}
 
 
 def test_the_diagrams_still_is_up_to_date():
