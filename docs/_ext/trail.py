@@ -24,7 +24,7 @@ from coea._claims import CLAIMS
 
 API = "docs/api"
 CODE = re.compile(
-    r'(<div class="[^"]*highlight-(?:ipython3|python|pycon|default)\b[^>]*><div[^>]*><pre>.*?</pre>)', re.S
+    r'(<div class="[^"]*highlight-(?:python|pycon|default)\b[^>]*><div[^>]*><pre>.*?</pre>)', re.S
 )
 LINK_TO_SOURCE = re.compile(r'href="(?:\.\./)*source/([^"#]+)\.html')
 

@@ -142,7 +142,7 @@ def test_a_linked_name_leads_to_its_own_definition():
 
 @pytest.mark.parametrize("name", NOTEBOOKS)
 def test_every_name_of_ours_in_a_cell_links_to_the_api(name):
-    cells = "".join(re.findall(r"highlight-ipython3.*?</pre>", (BOOK / f"{name}.html").read_text("utf-8"), re.S))
+    cells = "".join(re.findall(r"highlight-python.*?</pre>", (BOOK / f"{name}.html").read_text("utf-8"), re.S))
     code = text_of(re.sub(r'<a class="name" href="../docs/api.html#([^"]+)">.*?</a>', r"[\1]", cells))
     assert "[coea." in code
     assert re.findall(r"(?<![\w.\[])(?:coea|bounds|plots)\.(?!bounds|plots|sliders|live)[A-Za-z]\w*", code) == []
@@ -246,13 +246,13 @@ def test_the_notation_is_at_hand_at_the_foot_of_a_page(visit):
 
 def test_the_tab_key_passes_formulas_that_do_not_scroll(visit):
     page = visit(LEMMA_7, DESKTOP)
-    page.locator("article a").first.focus()
-    for _ in range(40):
+    page.locator("article a:visible").first.focus()
+    for _ in range(25):
         page.keyboard.press("Tab")
         assert page.locator(".math:focus-within:not(:has(+ .scroll-sign))").count() == 0
         if page.locator("coea-live:focus-within").count():
             return
-    pytest.fail("the first slider is over 40 presses away")
+    pytest.fail("the first slider is over 25 presses away")
 
 
 def test_each_fold_of_code_has_a_name_of_its_own(visit):
