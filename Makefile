@@ -11,7 +11,7 @@ COMPILE := $(BIN)/uv pip compile --quiet --python-version 3.11 --no-header --no-
 AS_ROOT = $(if $(filter 0,$(shell id -u)),--allow-root)
 
 .PHONY: lab reproduce test lowest-test variations-test released-test browser-test lint book wheel-test benchmark notebooks lock
-.PHONY: lowest-install lite lite-for-tests lite-test lite-benchmark
+.PHONY: lowest-install colab-branch lite lite-for-tests lite-test lite-benchmark
 
 lab: $(VENV)/has-core
 	$(BIN)/python -m coea._routes.warm_up >/dev/null 2>&1 &
@@ -44,26 +44,39 @@ lint: $(VENV)/has-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# Make passes these on in the environment, where they stay text:
+#   REPOSITORY  the repository's address, for links to it, to Binder and to Colab
+#   PYODIDE     a folder or an archive to use instead of the official download
+#   PYTHON312   a CPython 3.12 to precompile with, if none is found
 book: $(VENV)/has-book
 	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs --doctree-dir build/doctrees . build/book
 	@echo "Open build/book/index.html"
 
-# PYODIDE names a folder or an archive to use instead of the official download. Make passes it on in the environment.
-lite: $(VENV)/has-lite
-	$(BIN)/python tools/build_lite.py build/lite --pyodide "$$PYODIDE"
+lite: book $(VENV)/has-lite
+	$(BIN)/python -m lite.build build/book build/lite --pyodide "$$PYODIDE" --python312 "$$PYTHON312"
 	@echo "Serve it with: $(PYTHON) -m http.server --bind 127.0.0.1 --directory build/lite"
 
-lite-for-tests: $(VENV)/has-browser
-	$(BIN)/python tests/pages/lite_driver.py
+# Replaces the branch that the book's links to Colab lead to. An index of its own leaves the checkout as it is.
+colab-branch: export GIT_INDEX_FILE = $(CURDIR)/build/colab-index
+colab-branch:
+	@test -d build/book/colab || { echo "First run make book with REPOSITORY=, an address on GitHub." >&2; exit 1; }
+	git read-tree --empty
+	git --work-tree=build/book/colab add --force .
+	commit=$$(git -c user.name=coea -c user.email=coea@invalid commit-tree -m "Notebooks for Colab" $$(git write-tree)) \
+	  && git push --force origin $$commit:refs/heads/coea-colab
+
+lite-for-tests: book $(VENV)/has-browser
+	copy=$$($(BIN)/python -m lite.driver) \
+	  && $(BIN)/python -m lite.build build/book build/lite-test --pyodide "$$copy" --python312 "$$PYTHON312"
 
 lite-test: lite-for-tests
-	$(PYTEST) $(or $(SELECTED),--numprocesses=auto --maxprocesses=2 --dist=worksteal) -m lite tests
+	$(PYTEST) $(or $(SELECTED),--numprocesses=auto --maxprocesses=2 --dist=worksteal) -m lite lite
 
 lite-benchmark: lite-for-tests
-	$(BIN)/python benchmarks/lite.py $(ONLY)
+	$(BIN)/python -m lite.benchmark $(ONLY)
 
-wheel-test: $(VENV)/has-dev
-	$(PYTEST) -m install tests
+wheel-test: book $(VENV)/has-dev
+	$(PYTEST) -m install tests $(SELECTED)
 
 benchmark: $(VENV)/has-dev
 	$(BIN)/python benchmarks/run.py

@@ -1,17 +1,26 @@
 """The package as a user installs it. Slow, and needs a package index, so only `make wheel-test` runs it."""
 
+import json
 import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
+import zipfile
+from pathlib import Path
+from types import SimpleNamespace
+from urllib.request import urlopen
 
 import nbformat
 import pytest
-from support import ROOT, notebooks, reads_data
+from support import ROOT, notebooks, reads_data, wait_for
+
+from coea._cli.bundle import FOLDERS
 
 pytestmark = pytest.mark.install
 
+BOOK = Path(os.environ.get("COEA_BOOK") or ROOT / "build/book")
 # Other Pythons to install on, if not this one. Colab's versions need 3.11 or 3.12.
 PYTHON, OLDER_PYTHON = (os.environ.get(name) or sys.executable for name in ("WHEEL_PYTHON", "OLDER_PYTHON"))
 # As the repository googlecolab/backend-info lists them for the runtime 2026.01, which has Python 3.12.
@@ -29,12 +38,47 @@ def run(*command, **options):
 
 
 @pytest.fixture(scope="module")
-def environment(tmp_path_factory):
+def wheel():
+    [path] = BOOK.glob("coea-*.whl")
+    return path
+
+
+@pytest.fixture(scope="module")
+def student(wheel, tmp_path_factory):
+    """A student who has only the book, and has typed the first of its two lines."""
     home = tmp_path_factory.mktemp("installed")
-    run(sys.executable, "-m", "build", "--outdir", home, ROOT)  # by way of the source archive
+    page = (BOOK / "docs/browser.html").read_text(encoding="utf-8").partition('id="on-your-own-machine"')[2]
+    shutil.copy(BOOK / "docs" / re.search(r'href="([^"]+\.whl)"', page)[1], home)
+    install, start = re.sub("<.*?>", "", re.search("<pre>.*?</pre>", page, re.S)[0]).splitlines()
     run(PYTHON, "-m", "venv", home / "env")
-    run(home / "env/bin/pip", "install", "--constraint", ROOT / "requirements.lock", *home.glob("*.whl"))
-    return home / "env"
+    # uv puts the pinned dependencies in place many times faster, and pip then finds them there.
+    uv, python = [sys.executable, "-m", "uv", "--quiet", "pip"], f"--python={home / 'env/bin/python'}"
+    run(*uv, "install", python, "--constraint", ROOT / "requirements.lock", wheel, cwd=home)
+    run(*uv, "uninstall", python, "coea", cwd=home)
+    variables = os.environ | {"PATH": f"{home / 'env/bin'}{os.pathsep}{os.environ['PATH']}", "PYTHONPATH": ""}
+    run(*install.split(), cwd=home, env=variables)
+    return SimpleNamespace(home=home, variables=variables, second_line=start)
+
+
+@pytest.fixture(scope="module")
+def environment(student):
+    return student.home / "env"
+
+
+def test_the_books_second_line_opens_the_notebooks(student, tmp_path):
+    variables = student.variables | {"BROWSER": "true", "JUPYTER_RUNTIME_DIR": str(tmp_path), "HOME": str(tmp_path)}
+    lab = subprocess.Popen(student.second_line.split(), cwd=student.home, env=variables, start_new_session=True)
+    try:
+        wait_for(lambda: lab.poll() is not None or list(tmp_path.glob("jpserver-*-open.html")))
+        server = json.loads(next(tmp_path.glob("jpserver-*.json")).read_text())
+        address, token = f"http://127.0.0.1:{server['port']}", f"?token={server['token']}"
+        with urlopen(f"{address}/{token}") as page:
+            assert page.url.endswith(f"/lab/tree/notebooks/00_start_here.ipynb{token}")
+        with urlopen(f"{address}/api/contents/notebooks{token}") as listing:
+            assert {Path(file["name"]).stem for file in json.load(listing)["content"]} == set(notebooks())
+    finally:
+        os.killpg(lab.pid, signal.SIGKILL)  # with the compiling that it began
+        lab.wait()
 
 
 def test_a_read_only_install_with_no_writable_home(environment, tmp_path):
@@ -62,13 +106,25 @@ def test_the_copied_notebooks_run(environment, tmp_path):
     assert " passed" in report
 
 
+def contents(wheel):
+    with zipfile.ZipFile(wheel) as archive:
+        return {name: archive.read(name) for name in archive.namelist() if name.startswith("coea/")}
+
+
+def test_the_source_archive_gives_the_books_wheel(wheel, tmp_path):
+    run(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT)
+    built, ours = contents(tmp_path / wheel.name), contents(wheel)
+    assert built.items() <= ours.items()
+    assert {Path(name).name for name in ours.keys() - built.keys()} <= {"figure.png", "summary.csv", ".lock", ".writer"}
+
+
 @needs_git
-def test_an_install_from_a_git_url(environment, tmp_path):
-    run(environment / "bin/pip", "uninstall", "--yes", "coea")
-    run(environment / "bin/pip", "install", f"git+{ROOT.as_uri()}")
-    assert "reproduced" in run(environment / "bin/coea", "reproduce", cwd=tmp_path)
-    run(environment / "bin/coea", "lab", "--copy-only", cwd=tmp_path)
-    assert (tmp_path / "coea-notebooks/data/exact-means.csv").exists()
+def test_an_install_from_a_git_url_has_every_committed_file(tmp_path):
+    """The tests above show that those files are enough."""
+    run(sys.executable, "-m", "pip", "install", "--no-deps", "--no-compile", f"-t{tmp_path}", f"git+{ROOT.as_uri()}")
+    for name in run("git", "ls-tree", "-r", "--name-only", "HEAD", "coea", *FOLDERS, cwd=ROOT).splitlines():
+        assert (tmp_path / ("" if name.startswith("coea/") else "coea/_files") / name).is_file(), name
+    assert (tmp_path / "bin/coea").is_file()
 
 
 @needs_git
@@ -87,14 +143,16 @@ for algorithm in (coea.CoEA(9, 0.6), coea.EA(9, 0.6)):
 
 
 @needs_git
-def test_the_lines_for_colab_work_on_its_versions(tmp_path):
-    [lines] = re.findall(r"```text\n(!git.*?)```", (ROOT / "docs/browser.md").read_text(encoding="utf-8"), re.S)
+def test_the_copies_for_colab_work_on_its_versions(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "docs/_ext")
+    from launch import for_colab
+
     python = tmp_path / "env/bin/python"
     run(OLDER_PYTHON, "-m", "venv", "--without-pip", tmp_path / "env")
     run(sys.executable, "-m", "uv", "pip", "install", "--quiet", "--python", python, *COLAB.split(), cwd=tmp_path)
     before, stored = run(python, "-m", "pip", "freeze").splitlines(), notebooks()
-    cells = [*stored["10_lemma7_crossing_probability"].cells, *stored["15_experiments"].cells]
-    sources = [lines.replace("URL", ROOT.as_uri()), *(cell.source for cell in cells if cell.cell_type == "code")]
+    lemma_7 = for_colab(ROOT / "notebooks/10_lemma7_crossing_probability.ipynb", ROOT.as_uri())
+    sources = [cell.source for cell in [*lemma_7.cells, *stored["15_experiments"].cells] if cell.cell_type == "code"]
     sources += ["coea.sliders.drift()", "assert 'site-packages' in coea.__file__"]
     nbformat.write(nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, sources))), tmp_path / "a.ipynb")
     variables = os.environ | {"PATH": f"{python.parent}{os.pathsep}{os.environ['PATH']}", "PYTHONPATH": ""}

@@ -1,4 +1,4 @@
-"""The files that Python needs in a browser: Pyodide, and a few pure wheels. Each must have its hash in lite-pins.json.
+"""The files that Python needs in a browser: Pyodide, and a few pure wheels. Each must have its hash in pins.json.
 
 The pins under "packages" are entries of Pyodide's own pyodide-lock.json. Those under "wheels" are in the same form.
 """
@@ -14,7 +14,7 @@ from collections.abc import Mapping
 from http.client import HTTPException
 from pathlib import Path
 
-PINS = json.loads(Path(__file__).with_name("lite-pins.json").read_text(encoding="utf-8"))
+PINS = json.loads(Path(__file__).with_name("pins.json").read_text(encoding="utf-8"))
 VERSION = PINS["info"]["version"]
 RELEASE = f"https://github.com/pyodide/pyodide/releases/download/{VERSION}/pyodide-{VERSION}.tar.bz2"
 PYODIDE = PINS["core"] | {pin["file_name"]: pin["sha256"] for pin in PINS["packages"].values()}

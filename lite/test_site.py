@@ -2,25 +2,28 @@
 
 import re
 
-import lite_driver as lite
 import pytest
 from chromium import Watched
-from lite_driver import PANEL, SITE
 from support import ROOT, notebooks
 from test_notebooks import solutions as solutions_of
 
 import coea
+
+from . import build
+from . import driver as lite
+from .driver import PANEL, SITE
 
 pytestmark = pytest.mark.lite
 
 NOTEBOOKS = notebooks()
 PROMISED = [name for name in NOTEBOOKS if name < "16" and not name.startswith("10a")]
 LEMMA_7 = "10_lemma7_crossing_probability"
+SIGN = "#coea-status"
 
 
 @pytest.fixture(scope="session")
 def home():
-    """In a folder of the server, as on most hosts."""
+    """Under a sub-path, as GitHub Pages serves it."""
     assert (SITE / "lite").exists(), "there is no site yet; run make lite-test"
     with lite.serve(SITE.parent) as address:
         yield f"{address}{SITE.name}/"
@@ -70,20 +73,29 @@ def shown(cell):
     return words, sum("image/png" in each for each in data)
 
 
+def in_view(element):
+    box = element.bounding_box()
+    return box is not None and 0 < box["y"] < element.page.viewport_size["height"]
+
+
 def test_a_student_changes_lambda_in_lemma_7_and_keeps_the_change(visitor, home):
     page = visitor
-    page.goto(f"{home}notebooks/{LEMMA_7}.html")
-    page.get_by_role("link", name="Run in your browser").click()
-    lite.wait_for_notebook(page, LEMMA_7)
+    lite.open_from_its_page(page, home, LEMMA_7)
     [parameters] = [cell for cell in page.evaluate(lite.CODE_CELLS) if "parameters" in cell["metadata"].get("tags", [])]
     index = [cell.source for cell in NOTEBOOKS[LEMMA_7].cells].index(parameters["source"])
     page.evaluate(f"{PANEL}.content.scrollToItem({index})")
-    page.locator(".cm-line", has_text=re.compile(r"^lam = ")).first.click()
+    line = page.locator(".cm-line", has_text=re.compile(r"^lam = ")).first
+    line.click()
     page.keyboard.press("Home")
     page.keyboard.press("Shift+End")
     page.keyboard.type("lam = 1e58")
-    cells = lite.run_all(page)
+    lite.press_run_all(page)
+    page.locator(SIGN, has_text=re.compile(r"Running cell \d+ of \d+")).wait_for(timeout=lite.PATIENCE)
+    assert in_view(line)
+    cells = lite.wait_for_results(page)
     assert lite.complaints(cells) == []
+    page.locator(SIGN).wait_for(state="hidden")
+    assert in_view(line)
 
     stored = {}
     exec(parameters["source"], {}, stored)
@@ -94,10 +106,7 @@ def test_a_student_changes_lambda_in_lemma_7_and_keeps_the_change(visitor, home)
     assert f"{verdict.parts[0].value:.4g}" in report
 
     page.wait_for_function(f"!{PANEL}.model.dirty", timeout=30_000)  # nobody presses Save
-    page.reload()
-    page.goto(f"{home}notebooks/{LEMMA_7}.html")  # a reload does not open the notebook again
-    page.get_by_role("link", name="Run in your browser").click()
-    lite.wait_for_notebook(page, LEMMA_7)
+    lite.open_from_its_page(page, home, LEMMA_7)
     assert any("lam = 1e58" in cell["source"] for cell in page.evaluate(lite.CODE_CELLS))
 
     # Deleting the file brings back the site's copy.
@@ -119,7 +128,7 @@ def test_a_notebook_and_its_solutions_give_the_stored_results(page, name):
     assert [cell["source"] for cell in cells] == [cell.source for cell in stored] + solutions
     assert all(cell["outputs"] for cell in cells[len(stored) :])
     for theirs, ours in zip(cells, stored, strict=False):
-        if "nbval-ignore-output" not in ours.metadata.get("tags", []):
+        if not {"nbval-ignore-output", "differs-in-browser"} & set(ours.metadata.get("tags", [])):
             assert (printed(theirs), shown(theirs)) == (printed(ours), shown(ours)), ours.source
 
 
@@ -154,6 +163,45 @@ def test_each_algorithm_and_a_students_own_give_the_runs_of_an_install(page, cap
     expected = capsys.readouterr().out
     assert "True" in expected.splitlines()[-1]
     assert results(page, RUNS) == [expected]
+
+
+def test_any_library_can_be_imported_and_its_source_read(page):
+    libraries = "ipywidgets, mpmath, PIL.Image, scipy.signal, seaborn, sqlite3, ssl"
+    pdf = "from matplotlib.figure import Figure\nFigure().text(0, 0, 'λ').figure.savefig('/tmp/a.pdf')"
+    hints = "print(get_ipython().kernel.complete('str(1).isdig', None)['matches'])"
+    assert results(page, f"import coea, {libraries}", pdf, hints)[-1] == "['isdigit']\n"
+    lite.clear(page)
+    lite.add_cells(page, ["coea.CoEA??", "import scipy.stats\nscipy.stats.binomtest(3, 2)"])
+    cells = lite.run_all(page)[-2:]
+    assert "class CoEA(" in lite.plain(" ".join(shown(cells[0])[0]))
+    assert "raise ValueError(" in lite.complaints(cells)[0]
+
+
+def test_modules_load_from_bytecode(page):
+    """If this fails, the site was built with no CPython 3.12."""
+    check = """import importlib.util, json, scipy.stats, coea
+print(json.__file__.endswith(".pyc"), end=" ")
+for module in (scipy.stats, coea):
+    print(open(module.__cached__, "rb").read(5) == importlib.util.MAGIC_NUMBER + b"\\1", end=" ")"""
+    assert results(page, check) == ["True True True "]
+
+
+def test_a_build_that_cannot_precompile_works_and_says_so(watch, tmp_path, capsys):
+    """Also, a cell that is run before there is a kernel waits for it."""
+    (tmp_path / "book").mkdir()
+    (tmp_path / "book/index.html").touch()
+    build.build(tmp_path / "book", tmp_path / "site", str(lite.pyodide_for_tests()), compiler=None)
+    assert "will start slowly" in capsys.readouterr().err
+    with lite.serve(tmp_path / "site") as home:
+        page = watch(home, 1400)
+        page.goto(f"{home}lite/lab/index.html?path=notebooks/{LEMMA_7}.ipynb")
+        page.wait_for_function(f"{PANEL}?.context?.isReady", timeout=lite.PATIENCE)
+        lite.clear(page)
+        lite.add_cells(page, ["import coea, json\nprint(json.__file__[-3:], coea.mutation_law(1, 0, 0.25))"])
+        lite.press_run_all(page)
+        lite.stop_animations(page)
+        page.locator(SIGN, has_text="without precompiling").wait_for()
+        assert "".join(map(printed, lite.wait_for_results(page))) == ".py [0.75 0.25]\n"
 
 
 def test_live_figures_and_sliders_show(page):
@@ -205,7 +253,7 @@ def test_each_page_says_where_it_runs():
     assert lite.offered(SITE) == PROMISED
     for name in NOTEBOOKS:
         page, copy = (SITE / f"notebooks/{name}.html"), (SITE / f"lite/files/notebooks/{name}.ipynb")
-        assert ("an install</a> to run" in page.read_text(encoding="utf-8")) == (name not in PROMISED)
+        assert ("Run on your machine" in page.read_text(encoding="utf-8")) == (name not in PROMISED)
         assert ("needs-an-install" in copy.read_text(encoding="utf-8")) == (name not in PROMISED)
 
 
@@ -214,7 +262,8 @@ def test_the_links_take_one_line_on_a_phone_and_none_in_print(watch, home, name)
     page = watch(home, 360)
     page.goto(f"{home}notebooks/{name}.html")
     line = page.locator("h1 + .launch")
-    assert line.evaluate("(line) => line.offsetHeight < 1.5 * parseFloat(getComputedStyle(line).lineHeight)")
+    lines = line.evaluate("(line) => line.offsetHeight / parseFloat(getComputedStyle(line).lineHeight)")
+    assert round(lines) <= 1 + ("Binder" in line.inner_text())
     with page.expect_download() as download:
         line.get_by_role("link", name="Download").tap()
     assert download.value.suggested_filename == f"{name}.ipynb"
