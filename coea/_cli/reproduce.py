@@ -16,6 +16,10 @@ _EXPERIMENTS = {
     "mutation-rates": ("chi", {"xlabel": "mutation rate χ", "title": "n = λ = 1000"}),
     "problem-sizes": ("n", {"xlabel": "n = λ", "title": "χ = 0.6"}),
 }
+_MEANINGS = {
+    "fails": "It is stated for a large enough λ, so failing at this one does not refute it.",
+    "vacuous": "The bound is true here, but too large to say anything.",
+}
 
 
 @styled()
@@ -36,8 +40,8 @@ def _findings(rates: pd.DataFrame, sizes: pd.DataFrame) -> list[str]:
     rivals = ", ".join(f"{chi:g}" for chi in rates.chi[rates.ert_low <= sampled.ert_high])
     answer, (first, last) = {True: "reproduced", False: "NOT reproduced"}, sizes.exact.iloc[[0, -1]]
     return [
-        "Here λ = n. ert estimates the mean runtime, with a 95% interval: all evaluations spent, over the successes.",
-        "A censored run was stopped at the budget of 10^9 evaluations. exact is the mean of the Markov chain.",
+        "Here λ = n. ert is all evaluations spent, over the successes. It estimates the mean, with a 95% interval.",
+        "A censored run was stopped at the budget of 10^9 evaluations. exact is the mean, from the Markov chain.",
         f"χ = 0.6 is best on the grid: {answer[best.chi == 0.6]} by the exact means, least at χ = {best.chi:g}.",
         f"  The runs alone cannot tell: their least ert is at {sampled.chi:g}, and the intervals overlap for {rivals}.",
         f"High rates are inefficient: {answer[highest.ert_low > sampled.ert_high]}.",
@@ -47,8 +51,9 @@ def _findings(rates: pd.DataFrame, sizes: pd.DataFrame) -> list[str]:
         f"  The exact mean goes from {first:.2f}λn to {last:.2f}λn. The paper claims only the order, O(λn).",
         f"  Beside its runs it draws the curve 6λn, which is below that mean at {(sizes.exact > 6).sum()} "
         f"of the {len(sizes)} sizes.",
-        "scoreboard.csv checks each lemma and theorem, as we repair it, at one setting.",
-        "  Lemmas 7 to 10 assume a large enough λ, so failing at λ = 1000 does not refute them.",
+        "We compare with the paper's text, and not with its plotted points.",
+        "scoreboard.csv tries each lemma and theorem at one setting. Its notes, and the errata, say how we read each.",
+        "  Lemmas 7 to 10 are stated for a large enough λ, so failing at λ = 1000 does not refute them.",
     ]
 
 
@@ -64,5 +69,8 @@ def reproduce(out: str | os.PathLike, jobs: int | None = None) -> dict:
             table[column] /= table.lam * table.n
         _draw(name, runs, table, out)
         tables[name] = table[["n", "chi", "runs", "censored", "ert", "ert_low", "ert_high", "exact"]]
-    tabulate(check_all({})).to_csv(out / "scoreboard.csv", encoding="utf-8-sig")  # the mark lets spreadsheets show λ
+    verdicts = check_all({})
+    notes = [f"{_MEANINGS.get(verdict.status, '')} {verdict.note}".strip() for verdict in verdicts]
+    board = tabulate(verdicts).assign(quantity=[verdict.parts[0].name for verdict in verdicts], note=notes)
+    board.to_csv(out / "scoreboard.csv", encoding="utf-8-sig")  # the mark lets spreadsheets show λ
     return {"tables": tables, "findings": _findings(*tables.values())}

@@ -27,8 +27,7 @@ def runtimes(ax: Axes, runs: pd.DataFrame, by: str) -> None:
     if not done.all():
         ax.plot(x[~done], spent[~done], "^", color="black", markersize=4, fillstyle="none", label="censored run")
     summary = _statistics.summarise(runs, by)
-    label = "mean, 95% interval" if done.all() else "ERT, 95% interval"
-    _marks.simulated(ax, summary[by], summary.ert, summary.ert_low, summary.ert_high, label)
+    _marks.simulated(ax, summary[by], summary.ert, summary.ert_low, summary.ert_high, "ERT, 95% interval")
 
 
 def ecdf(ax: Axes, runs: pd.DataFrame, label: str | None = None, variant: int = 0, unit: str = "evaluations") -> None:

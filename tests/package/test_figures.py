@@ -1,6 +1,7 @@
 """The figures that `sweep` and `reproduce` write, and what `reproduce` says."""
 
 import matplotlib.pyplot as plt
+import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 
@@ -67,4 +68,6 @@ def test_reproduce(call, saved, tmp_path):
         assert (tmp_path / f"{name}.png").read_bytes().startswith(b"\x89PNG")
         assert (tmp_path / f"{name}.pdf").read_bytes().startswith(b"%PDF")
     assert len(saved) == 6 and all(figure.axes[-1].get_legend() for figure in saved)
-    assert len((tmp_path / "scoreboard.csv").read_text(encoding="utf-8").splitlines()) == 1 + 14
+    board = pd.read_csv(tmp_path / "scoreboard.csv", index_col=0)
+    excused = board.index[board.note.str.contains("large enough λ", na=False)]
+    assert len(board) == 14 and list(excused) == ["lemma7", "lemma8", "lemma10"]
