@@ -133,12 +133,16 @@ def survivor_chances(chances: np.ndarray, wins: np.ndarray, lam: float, total: C
 
 @np.errstate(all="ignore")  # each formula is worked out everywhere, and used where it is sound
 def select_arrays(win: np.ndarray, lose: np.ndarray, lam: float, logs: bool = False) -> np.ndarray:
-    """`selection_weights` over arrays or, with `logs`, `log_brood_chances`. Without numba a loop would be too slow."""
+    """Selection's two weights or, with `logs`, ln(1 − (1 − p)^λ) and ln (1 − p)^λ from ln p and ln(1 − p).
+
+    These are the two functions above, over arrays: without numba, a loop over them would be too slow.
+    """
     if not logs:
         weights, contested = np.ones((2, *win.shape)), (win > 0) & (lose > 0)
         one_mutant = np.log([win[contested], lose[contested]])
         weights[:, contested] = np.exp(select_arrays(one_mutant[0], one_mutant[1], lam, logs=True) - one_mutant)
         return weights
     winners, underflows = win + math.log(lam), win < -700
+    # ln (1 − p)^λ, the chance that no offspring wins
     none = np.where(underflows, -np.exp(winners), float(lam) * np.where(win < lose, np.log1p(-np.exp(win)), lose))
     return np.array([np.where(underflows | (winners < -40), winners, np.log(-np.expm1(none))), none])

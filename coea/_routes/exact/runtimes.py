@@ -52,7 +52,7 @@ def _evolve(chain: Chain, generations: int, period: int, stop: bool) -> Iterator
 
 
 def _mean_with_restarts(chain: Chain, period: int) -> float:
-    """Phases are independent, so the mean is a phase's mean length over its chance of success."""
+    """Attempts are independent, so the mean is an attempt's mean length over its chance of success."""
     least, length, success = 1e10 * chain.leak * period, 0.0, 0.0
     if succeeds_below(chain, period, least):
         raise AccuracyError(_TOO_UNLIKELY)
