@@ -41,8 +41,9 @@ OUR_ROUTE = {"lemma9": ["lemma7"], "theorem4": ["lemma2", "lemma7", "lemma9"]}
 # Where a lemma fails or says nothing at the experiments' λ, that is what it means. A test checks a larger λ.
 WORDS = {"holds": "holds", "fails": "needs larger λ", "vacuous": "needs larger λ"}
 # Lemma 2 is a union bound, so it asks nothing of λ, even where its bound is above 1.
-UNION_BOUND = {"holds": "holds", "vacuous": "true for any λ"}
-FILLS = {"holds": "#B5DDF5", "true for any λ": "#B5DDF5", "needs larger λ": "#E3E3E3"}
+# Theorem 4 is checked at the least λ that it covers.
+OWN_WORDS = {"lemma2": {"vacuous": "true for any λ"}, "theorem4": {"holds": "holds at its λ"}}
+BLUE, GREY = "#B5DDF5", "#E3E3E3"
 RESULTS = ("theorem3", "theorem4")
 WIDTH, HEIGHT, COLUMN, ROW, MARGIN = 96, 50, 138, 90, 3
 
@@ -50,7 +51,7 @@ WIDTH, HEIGHT, COLUMN, ROW, MARGIN = 96, 50, 138, 90, 3
 @cache
 def statuses() -> dict[str, str]:
     board = coea.scoreboard().status
-    return {claim: (UNION_BOUND if claim == "lemma2" else WORDS)[status] for claim, status in board.items()}
+    return {claim: OWN_WORDS.get(claim, WORDS)[status] for claim, status in board.items()}
 
 
 def centre(claim: str) -> tuple[float, float]:
@@ -68,7 +69,7 @@ def key() -> str:
     top = MARGIN + 4 * ROW
     return "".join(
         f'{line(f"4,{y} 26,{y}", ours)}<text x="38" y="{y + 4}" text-anchor="start" fill="currentColor">{name}</text>'
-        for y, ours, name in ((top + 16, True, "our short route"), (top + 36, False, "only the paper’s"))
+        for y, ours, name in ((top + 16, True, "our short route"), (top + 36, False, "the paper’s"))
     )
 
 
@@ -86,7 +87,7 @@ def box(claim: str, status: str, root: str) -> str:
     (x, y), subject = centre(claim), BOXES[claim][0]
     return f"""<a href="{root}notebooks/{notebook.stem}.html" aria-label="{title(claim)}, {subject}: {status}">
         <rect x="{x - WIDTH / 2}" y="{y - HEIGHT / 2}" width="{WIDTH}" height="{HEIGHT}" rx="8"
-            fill="{FILLS[status]}" stroke="currentColor" stroke-width="{3 if claim in RESULTS else 1}"/>
+            fill="{GREY if status == WORDS["fails"] else BLUE}" stroke="currentColor" stroke-width="{3 if claim in RESULTS else 1}"/>
         <text x="{x}" y="{y - 9}" font-weight="bold" font-size="13">{title(claim)}</text>
         <text x="{x}" y="{y + 5}">{subject}</text>
         <text x="{x}" y="{y + 19}" font-style="italic">{status}</text></a>"""

@@ -296,10 +296,10 @@ def test_the_diagram_shows_the_scoreboard_and_leads_to_the_claims(visit, name):
 
 @cache
 def statuses():
-    labels = {"lemma2": "true for any λ"}  # its bound is above 1 at the scoreboard's setting
     board = coea.scoreboard().status
-    assert board["lemma2"] == "vacuous"
-    return {claim: "holds" if board[claim] == "holds" else labels.get(claim, "needs larger λ") for claim in board.index}
+    assert (board["lemma2"], board["theorem4"]) == ("vacuous", "holds")
+    labels = {claim: "holds" if status == "holds" else "needs larger λ" for claim, status in board.items()}
+    return labels | {"lemma2": "true for any λ", "theorem4": "holds at its λ"}
 
 
 def test_the_diagrams_still_is_up_to_date():
