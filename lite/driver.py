@@ -91,14 +91,10 @@ def offered(site):
     return [page.stem for page in pages if "Run in your browser</b>" in page.read_text(encoding="utf-8")]
 
 
-def stop_animations(page):
-    page.add_style_tag(content="* { animation: none !important }")  # with no GPU, a spinner takes half a core
-
-
 def wait_for_notebook(page, name):
     opened = f"{PANEL}?.context?.path === {json.dumps(f'notebooks/{name}.ipynb')}"
     page.wait_for_function(f"{opened} && {PANEL}.context.isReady", polling=200, timeout=PATIENCE)
-    stop_animations(page)
+    page.add_style_tag(content="* { animation: none !important }")  # with no GPU, a spinner takes half a core
 
 
 def open_from_its_page(page, home, name):
@@ -140,15 +136,11 @@ def press_run_all(page):
     page.evaluate(f"() => {{ {command}.finally(() => (window.ended = true)); }}")
 
 
-def wait_for_results(page):
+def run_all(page):
     """Returns the code cells."""
+    press_run_all(page)
     page.wait_for_function("window.ended", polling=100, timeout=PATIENCE)
     return page.evaluate(CODE_CELLS)
-
-
-def run_all(page):
-    press_run_all(page)
-    return wait_for_results(page)
 
 
 def plain(text):

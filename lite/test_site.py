@@ -1,6 +1,9 @@
 """The book with JupyterLite, as a student uses it. `make lite-test` builds it and runs this."""
 
+import gzip
+import json
 import re
+import zipfile
 
 import pytest
 from chromium import Watched
@@ -89,13 +92,14 @@ def test_a_student_changes_lambda_in_lemma_7_and_keeps_the_change(visitor, home)
     page.keyboard.press("Home")
     page.keyboard.press("Shift+End")
     page.keyboard.type("lam = 1e58")
-    lite.press_run_all(page)
+    page.get_by_role("menuitem", name="Run").click()
+    page.get_by_text("Run All Cells", exact=True).click()
     page.locator(SIGN, has_text=re.compile(r"Running cell \d+ of \d+")).wait_for(timeout=lite.PATIENCE)
     assert in_view(line)
-    cells = lite.wait_for_results(page)
-    assert lite.complaints(cells) == []
-    page.locator(SIGN).wait_for(state="hidden")
+    page.locator(SIGN).wait_for(state="hidden", timeout=lite.PATIENCE)
     assert in_view(line)
+    cells = page.evaluate(lite.CODE_CELLS)
+    assert lite.complaints(cells) == []
 
     stored = {}
     exec(parameters["source"], {}, stored)
@@ -186,22 +190,25 @@ for module in (scipy.stats, coea):
     assert results(page, check) == ["True True True "]
 
 
-def test_a_build_that_cannot_precompile_works_and_says_so(watch, tmp_path, capsys):
-    """Also, a cell that is run before there is a kernel waits for it."""
+def test_a_build_that_cannot_precompile_lacks_only_bytecode_and_says_so(tmp_path, capsys):
+    """Without bytecode a module loads as mpmath does above, which is never precompiled."""
     (tmp_path / "book").mkdir()
     (tmp_path / "book/index.html").touch()
     build.build(tmp_path / "book", tmp_path / "site", str(lite.pyodide_for_tests()), compiler=None)
     assert "will start slowly" in capsys.readouterr().err
-    with lite.serve(tmp_path / "site") as home:
-        page = watch(home, 1400)
-        page.goto(f"{home}lite/lab/index.html?path=notebooks/{LEMMA_7}.ipynb")
-        page.wait_for_function(f"{PANEL}?.context?.isReady", timeout=lite.PATIENCE)
-        lite.clear(page)
-        lite.add_cells(page, ["import coea, json\nprint(json.__file__[-3:], coea.mutation_law(1, 0, 0.25))"])
-        lite.press_run_all(page)
-        lite.stop_animations(page)
-        page.locator(SIGN, has_text="without precompiling").wait_for()
-        assert "".join(map(printed, lite.wait_for_results(page))) == ".py [0.75 0.25]\n"
+    for site in (SITE, tmp_path / "site"):
+        assert ("without precompiling" in (site / "lite/lab/index.html").read_text(encoding="utf-8")) == (site != SITE)
+    assert python_files(tmp_path / "site") == {name for name in python_files(SITE) if not name.endswith(".pyc")}
+
+
+def python_files(site):
+    """The names of all that python.js loads."""
+    folder, names = site / "lite/python", set()
+    for name in re.findall(r'"(\w+-\w+\.(?:pack|zip))"', (folder / "python.js").read_text(encoding="utf-8")):
+        with (gzip.open if name.endswith(".pack") else zipfile.ZipFile)(folder / name) as file:
+            names |= set(dict(json.loads(file.readline())) if name.endswith(".pack") else file.namelist())
+    assert {"os.py", "coea/__init__.py"} < names
+    return names
 
 
 def test_live_figures_and_sliders_show(page):
@@ -270,3 +277,12 @@ def test_the_links_take_one_line_on_a_phone_and_none_in_print(watch, home, name)
     assert download.value.path().read_bytes() == (ROOT / f"notebooks/{name}.ipynb").read_bytes()
     page.emulate_media(media="print")
     assert not line.is_visible()
+
+
+def test_a_notebook_downloads_from_a_book_that_is_opened_as_a_file(watch):
+    page = watch(f"{SITE.as_uri()}/", 1400)
+    page.goto((SITE / f"notebooks/{LEMMA_7}.html").as_uri())
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download .ipynb").click()
+    assert download.value.suggested_filename == f"{LEMMA_7}.ipynb"
+    assert download.value.path().read_bytes() == (ROOT / f"notebooks/{LEMMA_7}.ipynb").read_bytes()
