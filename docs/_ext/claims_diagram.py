@@ -85,9 +85,10 @@ def arrow(cited: str, citing: str, ours: bool) -> str:
 def box(claim: str, status: str, root: str) -> str:
     [notebook] = NOTEBOOKS.glob(f"*_{claim}_*.ipynb")
     (x, y), subject = centre(claim), BOXES[claim][0]
+    fill = GREY if status == WORDS["fails"] else BLUE
     return f"""<a href="{root}notebooks/{notebook.stem}.html" aria-label="{title(claim)}, {subject}: {status}">
         <rect x="{x - WIDTH / 2}" y="{y - HEIGHT / 2}" width="{WIDTH}" height="{HEIGHT}" rx="8"
-            fill="{GREY if status == WORDS["fails"] else BLUE}" stroke="currentColor" stroke-width="{3 if claim in RESULTS else 1}"/>
+            fill="{fill}" stroke="currentColor" stroke-width="{3 if claim in RESULTS else 1}"/>
         <text x="{x}" y="{y - 9}" font-weight="bold" font-size="13">{title(claim)}</text>
         <text x="{x}" y="{y + 5}">{subject}</text>
         <text x="{x}" y="{y + 19}" font-style="italic">{status}</text></a>"""
