@@ -15,7 +15,7 @@ from .._model.algorithms import CoEA
 from .._model.formula import is_formula, lam_at
 from .._model.problem import require_chi_below_n
 from . import mutation, theorems, tube
-from .verdict import Findings, Inapplicable, Verdict, comparison, listed
+from .verdict import Findings, Inapplicable, Verdict, comparison, examined_at
 
 
 class Claim(NamedTuple):
@@ -102,8 +102,6 @@ def check(claim: str, **parameters: Any) -> Verdict:
     claim = choice("claim", claim.replace(" ", "") if isinstance(claim, str) else claim, CLAIMS)
     values, subject = _read_parameters(claim, parameters), CLAIMS[claim].subject
     used = {name: value for name, value in values.items() if value is not None}
-    if claim == "theorem4" and "delta" in used:  # there eps only stands in for a missing delta
-        del used["eps"]
     try:
         parts, note = CLAIMS[claim].examine(**values)
     except Inapplicable as broken:
@@ -128,8 +126,7 @@ def check_all(parameters: dict[str, Any]) -> list[Verdict]:
 
 def tabulate(verdicts: list[Verdict]) -> pd.DataFrame:
     rows = [
-        (v.claim, v.subject, v.status, comparison(v.parts[0]) if v.parts else v.note, listed(v.parameters))
-        for v in verdicts
+        (v.claim, v.subject, v.status, comparison(v.parts[0]) if v.parts else v.note, examined_at(v)) for v in verdicts
     ]
     return pd.DataFrame(rows, columns=["claim", "subject", "status", "worst case", "parameters"]).set_index("claim")
 

@@ -90,13 +90,13 @@ def theorem1(n: int, chi: float, eps: float, b: float = 0.25) -> Findings:
     r = (1 + chi / n) ** n  # E[2^flips], which serves by Markov's inequality
     drifts = (walk[inside] * (inside[:, None] - zeros)).sum(axis=1)  # s − E[next] would cancel at a tiny χ
     return [
-        at_most("Pr(T ≤ e^(αn))", log_hit, log(bounds.theorem1_probability(alpha, n)), start=zeros[start:]),
+        at_most("Pr(T ≤ e^(cn))", log_hit, log(bounds.theorem1_probability(alpha, n)), start=zeros[start:]),
         compare("(1) drift", drifts, "≤", -chi * (1 - 2 * b), zeros=inside),
         compare("(2) jump factor r", [_jump_factor(zeros - s, walk[s]) for s in above], "≤", r, zeros=above),
     ], (
         "On the zeros of one string under mutation alone, with a = ε, η = 1, the drift on an < s < bn, and the jumps "
         "on all s > an. "
-        f"The theorem gives no value for α; the usual proof by exponential moments has α = {alpha:.3g} here."
+        f"The theorem gives no value for its c, our α; the usual proof by exponential moments has {alpha:.3g} here."
     )
 
 

@@ -75,14 +75,14 @@ class Verdict:
     log10_bound: float = math.nan
 
     def __repr__(self) -> str:
-        lines = [f"{title(self.claim)} ({self.subject}): {self.status}", f"  at {listed(self.parameters)}"]
+        lines = [f"{title(self.claim)} ({self.subject}): {self.status}", f"  at {examined_at(self)}"]
         for part in self.parts:
             where = f", worst at {listed(part.witness)}" if part.witness else ""
             lines.append(f"  {part.name}: {comparison(part)} [{part.status}]{where}")
         return printable("\n".join([*lines, f"  {self.note}"]).rstrip())
 
     def _repr_html_(self) -> str:
-        head = f"<b>{title(self.claim)} ({self.subject}): {self.status}</b> at {listed(self.parameters)}"
+        head = f"<b>{title(self.claim)} ({self.subject}): {self.status}</b> at {examined_at(self)}"
         rows = [(part.name, comparison(part), part.status, listed(part.witness)) for part in self.parts]
         table = pd.DataFrame(rows, columns=["part", "exact value and bound", "status", "worst case"])
         return f"<p>{head}</p>{table.to_html(index=False, border=0) if rows else ''}<p>{html.escape(self.note)}</p>"
@@ -99,6 +99,11 @@ def listed(values: dict[str, Any]) -> str:
 def power_of_ten(log10: float, digits: int = 4) -> str:
     """A number in print, from its logarithm. One that is beyond a double's range stays a power."""
     return f"10^({log10:.{digits}g})" if 300 < abs(log10) < math.inf else f"{10**log10:.{digits}g}"
+
+
+def examined_at(verdict: Verdict) -> str:
+    unused = "eps" if verdict.claim == "theorem4" and "delta" in verdict.parameters else ""  # it only stands in for δ
+    return listed({name: value for name, value in verdict.parameters.items() if name != unused})
 
 
 def comparison(part: Part) -> str:

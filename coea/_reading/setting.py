@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from .._claims import READERS, check
-from .._claims.verdict import Verdict, comparison, listed, title
+from .._claims.verdict import Verdict, comparison, examined_at, listed, title
 from .._helpers.console import printable
 from .._helpers.validate import AccuracyError, InputError, choice, shown
 from .._model.formula import is_formula, lam_at
@@ -141,7 +141,7 @@ def _sentence(verdict: Verdict) -> str:
         return f"{title(verdict.claim)} does not apply to your values. {verdict.note}"
     part = next(part for part in verdict.parts if part.status == verdict.status)
     status = verdict.status if verdict.status in ("holds", "fails") else f"is {verdict.status}"
-    lines = [f"At {listed(verdict.parameters)}, {title(verdict.claim)} {status}.", f"{part.name}: {comparison(part)}"]
+    lines = [f"At {examined_at(verdict)}, {title(verdict.claim)} {status}.", f"{part.name}: {comparison(part)}"]
     if verdict.status != "holds" and verdict.claim in ("lemma7", "lemma8", "lemma9", "lemma10"):
         lines.append("Its proof is for a large enough n and λ.")
     if verdict.status == "holds":

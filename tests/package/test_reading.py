@@ -160,5 +160,6 @@ def test_a_proof_beside_itself_at_other_values_marks_only_the_false_cell():
 
 
 def test_theorem_4_names_the_target_that_it_used():
-    assert coea.check("theorem4", n=10, delta=0.3).parameters == {"n": 10, "chi": 0.6, "delta": 0.3}
-    assert coea.check("theorem4", n=10, eps=0.3).parameters == {"n": 10, "chi": 0.6, "eps": 0.3}
+    for name in ("delta", "eps"):
+        verdict = coea.check("theorem4", n=10, **{name: 0.3})
+        assert f"at n=10, chi=0.6, {name}=0.3\n" in repr(verdict) and "eps" in verdict.parameters
