@@ -105,4 +105,6 @@ def reads_data(notebook):
 
 
 def figures(notebook):
-    return sum("image/png" in output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", []))
+    """Without the stills that are stored in place of live figures."""
+    cells = [cell for cell in notebook.cells if "nbval-ignore-output" not in cell.metadata.get("tags", [])]
+    return sum("image/png" in output.get("data", {}) for cell in cells for output in cell.get("outputs", []))
