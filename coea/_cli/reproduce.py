@@ -52,7 +52,7 @@ def _findings(rates: pd.DataFrame, sizes: pd.DataFrame) -> list[str]:
         f"  Beside its runs it draws the curve 6λn, which is below that mean at {(sizes.exact > 6).sum()} "
         f"of the {len(sizes)} sizes.",
         "We compare with the paper's text, and not with its plotted points.",
-        "scoreboard.csv tries each lemma and theorem at one setting. Its notes, and the errata, say how we read each.",
+        "scoreboard.csv tries each lemma and theorem at one setting. For how we read each, see docs/errata.md.",
         "  Lemmas 7 to 10 are stated for a large enough λ, so failing at λ = 1000 does not refute them.",
     ]
 
