@@ -315,7 +315,8 @@ def test_the_check_is_in_plain_view_and_the_audit_opens_on_a_click(visit):
     page.locator("summary", has_text="How the printed proof differs").tap()
     page.locator("summary", has_text="Setup").tap()
     assert slip.is_visible() and setup.is_visible()
-    assert page.locator("article img:visible").count() == 1, "the live figure replaces its still"
+    live = page.locator("div.cell", has=page.locator("coea-live"))
+    assert (live.count(), live.locator("img").count()) == (1, 0), "the live figure replaces its still"
 
 
 @pytest.mark.parametrize("width", [PHONE, DESKTOP])
