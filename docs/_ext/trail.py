@@ -23,9 +23,7 @@ from coea import bounds
 from coea._claims import CLAIMS
 
 API = "docs/api"
-CODE = re.compile(
-    r'(<div class="[^"]*highlight-(?:python|pycon|default)\b[^>]*><div[^>]*><pre>.*?</pre>)', re.S
-)
+CODE = re.compile(r'(<div class="[^"]*highlight-(?:python|pycon|default)\b[^>]*><div[^>]*><pre>.*?</pre>)', re.S)
 LINK_TO_SOURCE = re.compile(r'href="(?:\.\./)*source/([^"#]+)\.html')
 
 
@@ -88,8 +86,8 @@ def claim_line(page: str) -> str:
         return f'<a href="{link_to(page, definition_of(function))}"><code>{function.__name__}</code></a>'
 
     formulas = ", ".join(link(getattr(bounds, name)) for name in dict.fromkeys(names))
-    bound = f", and the bound by {formulas}" if formulas else ""
-    return f'<p class="trail">In the source, this check is computed by {link(check)}{bound}.</p>'
+    bound = f", and its bound comes from {formulas}" if formulas else ""
+    return f'<p class="trail">The value on the left is computed by {link(check)}{bound}.</p>'
 
 
 def link_verdict(app: Any, page: nodes.document, name: str) -> None:
