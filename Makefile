@@ -69,7 +69,7 @@ lite-for-tests: book $(VENV)/has-browser
 	copy=$$($(BIN)/python -m lite.driver) \
 	  && $(BIN)/python -m lite.build build/book build/lite-test --pyodide "$$copy" --python312 "$$PYTHON312"
 
-lite-test: lite-for-tests
+lite-test: lite-for-tests $(VENV)/has-dev
 	$(PYTEST) $(or $(SELECTED),--numprocesses=auto --maxprocesses=2 --dist=worksteal) -m lite lite
 
 lite-benchmark: lite-for-tests

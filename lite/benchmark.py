@@ -113,4 +113,7 @@ if __name__ == "__main__":
     with sync_playwright() as playwright:
         chromium = playwright.chromium.launch(executable_path=find_chromium(), args=FLAGS)
         print(f"{platform.machine()}, {os.cpu_count()} cores, Chromium {chromium.version}")
-        compare_notebooks(chromium, sys.argv[1:]) if sys.argv[1:] else compare_waits(chromium)
+        if sys.argv[1:]:
+            compare_notebooks(chromium, sys.argv[1:])
+        else:
+            compare_waits(chromium)

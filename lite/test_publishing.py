@@ -55,7 +55,7 @@ def test_where_the_address_comes_from(launch, variables, address):
 @pytest.mark.parametrize("ending", ['"><b>', " x", ";ls", "$(ls)", "\n", "/..", "?a=b", "{0}", "é"])
 def test_an_address_with_anything_else_in_it_is_refused(launch, ending):
     for given in (REPOSITORY + ending, "javascript://a/b/c", "https://user:secret@github.com/a/b", "owner/name"):
-        with pytest.raises(launch.ConfigError, match="REPOSITORY must be an address like"):
+        with pytest.raises(SystemExit, match="REPOSITORY must be an address like"):
             launch.find_repository({"REPOSITORY": given})
 
 

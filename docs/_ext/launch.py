@@ -12,11 +12,10 @@ from typing import Any
 from urllib.parse import quote
 
 import nbformat
-from hatchling.builders.wheel import WheelBuilder
-from sphinx.errors import ConfigError
 
 LITE = "lite"  # JupyterLite's folder in the book
 INSTALL = '<a href="../docs/browser.html#on-your-own-machine">Run on your machine</a>'
+SEPARATOR = "&nbsp;· "
 GITHUB = "https://github.com/"
 ADDRESS = re.compile(r"(https://[a-z0-9.-]+(?::\d+)?(?:/(?!\.+(?:/|$))[\w.-]+?){2,})(?:\.git)?/?", re.ASCII)
 # Colab opens a notebook only from GitHub, and alone. So `make colab-branch` pushes copies that begin with this cell.
@@ -49,7 +48,7 @@ def find_repository(variables: Mapping[str, str]) -> str:
         return ""
     if match := ADDRESS.fullmatch(given):  # it goes into pages, and into a shell's line on Colab
         return match[1]
-    raise ConfigError(f"REPOSITORY must be an address like {GITHUB}owner/name, not {given!r}")
+    raise SystemExit(f"Error: REPOSITORY must be an address like {GITHUB}owner/name, not {given!r}")
 
 
 def on_colab(repository: str, file: str) -> str:
@@ -68,7 +67,7 @@ def hosted_links(repository: str, file: str) -> list[str]:
 def line(notebook: str, repository: str) -> str:
     file = quote(f"{notebook}.ipynb")
     download = f'<a href="{file}" download onclick="{FROM_A_FILE}">Download .ipynb</a>'
-    return " · ".join([INSTALL, download, *(hosted_links(repository, file) if repository else [])])
+    return SEPARATOR.join([INSTALL, download, *(hosted_links(repository, file) if repository else [])])
 
 
 def offer_to_run(book: Path) -> None:
@@ -103,15 +102,21 @@ def add_line(app: Any, page: str, template: str, context: dict[str, Any], doctre
     if page.startswith("notebooks/"):
         links = line(page.removeprefix("notebooks/"), repository)
     elif page == app.config.root_doc and repository:
-        links = " · ".join(hosted_links(repository, "00_start_here.ipynb"))
+        links = SEPARATOR.join(hosted_links(repository, "00_start_here.ipynb"))
     else:
         return
     context["body"] = context["body"].replace("</h1>", f'</h1>\n<p class="launch small d-print-none">{links}</p>', 1)
 
 
+def wheel_builder(app: Any) -> Any:
+    from hatchling.builders.wheel import WheelBuilder  # `make test` imports this file, and has no hatchling
+
+    return WheelBuilder(str(app.srcdir))
+
+
 def name_the_wheel(app: Any, page: str, source: list[str]) -> None:
     if page == "docs/browser":
-        wheel = f"coea-{WheelBuilder(str(app.srcdir)).metadata.version}-py3-none-any.whl"
+        wheel = f"coea-{wheel_builder(app).metadata.version}-py3-none-any.whl"
         source[0] = source[0].replace("coea-VERSION-py3-none-any.whl", wheel)
         source[0] = source[0].replace("**the project's wheel**", f'<a href="../{wheel}">the project\'s wheel</a>')
 
@@ -122,7 +127,7 @@ def add_files(app: Any, error: Exception | None) -> None:
     book = Path(app.outdir)
     for stale in book.glob("coea-*.whl"):
         stale.unlink()
-    list(WheelBuilder(str(app.srcdir)).build(directory=str(book), versions=["standard"]))
+    list(wheel_builder(app).build(directory=str(book), versions=["standard"]))
     shutil.rmtree(book / "colab", ignore_errors=True)
     for path in Path(app.srcdir).glob("notebooks/*.ipynb"):
         copy = shutil.copyfile(path, book / "notebooks" / path.name)

@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import signal
+import socket
 import subprocess
 import sys
 import zipfile
@@ -65,12 +66,19 @@ def environment(student):
     return student.home / "env"
 
 
+def listens(port):
+    with socket.socket() as connection:
+        return connection.connect_ex(("127.0.0.1", port)) == 0
+
+
 def test_the_books_second_line_opens_the_notebooks(student, tmp_path):
-    variables = student.variables | {"BROWSER": "true", "JUPYTER_RUNTIME_DIR": str(tmp_path), "HOME": str(tmp_path)}
+    variables = student.variables | dict.fromkeys(("HOME", "JUPYTER_RUNTIME_DIR", "NUMBA_CACHE_DIR"), str(tmp_path))
+    variables["BROWSER"] = "true"
     lab = subprocess.Popen(student.second_line.split(), cwd=student.home, env=variables, start_new_session=True)
     try:
         wait_for(lambda: lab.poll() is not None or list(tmp_path.glob("jpserver-*-open.html")))
         server = json.loads(next(tmp_path.glob("jpserver-*.json")).read_text())
+        wait_for(lambda: listens(server["port"]))
         address, token = f"http://127.0.0.1:{server['port']}", f"?token={server['token']}"
         with urlopen(f"{address}/{token}") as page:
             assert page.url.endswith(f"/lab/tree/notebooks/00_start_here.ipynb{token}")
