@@ -33,8 +33,8 @@ def home():
 
 
 def real(faults):
-    """JupyterLab asks for an image before it has worked out the address, and Chromium asks our server for an icon."""
-    harmless = r"status of 404 .*/lite/docs/images/|http://127\.0\.0\.1:\d+/favicon\.ico$"
+    """JupyterLab asks for an image too early, and for the files of a traceback. Chromium asks for an icon."""
+    harmless = r"status of 404 .*/lite/(docs/images|api/contents/lib)/|http://127\.0\.0\.1:\d+/favicon\.ico$"
     return [fault for fault in faults if not re.search(harmless, fault)]
 
 
@@ -177,7 +177,7 @@ def test_any_library_can_be_imported_and_its_source_read(page):
     lite.clear(page)
     lite.add_cells(page, ["coea.CoEA??", "import scipy.stats\nscipy.stats.binomtest(3, 2)"])
     cells = lite.run_all(page)[-2:]
-    assert "class CoEA(" in lite.plain(" ".join(shown(cells[0])[0]))
+    assert "class CoEA(" in lite.plain(printed(cells[0]))
     assert "raise ValueError(" in lite.complaints(cells)[0]
 
 
