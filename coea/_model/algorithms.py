@@ -32,8 +32,14 @@ def _read_chi(chi: Any, n: int) -> Any:
 
 def _attributes(thing: object) -> dict[str, Any]:
     state: Any = object.__getstate__(thing) or {}
-    state = (state[0] or {}) | state[1] if isinstance(state, tuple) else state  # the second part has the slots
-    return {name: value.tolist() if isinstance(value, np.ndarray) else value for name, value in state.items()}
+    return (state[0] or {}) | state[1] if isinstance(state, tuple) else state  # the second part has the slots
+
+
+def _same(one: Any, other: Any) -> bool:
+    try:
+        return one is other or bool(np.array_equal(one, other) if isinstance(one, np.ndarray) else one == other)
+    except (ValueError, RecursionError):  # a list of arrays, or one that leads back to its algorithm
+        return False
 
 
 @dataclass(frozen=True)
@@ -79,10 +85,10 @@ class Algorithm(_Parameters):
 
     def __eq__(self, other: object) -> bool:
         """Algorithms are equal if they have one class and the same attributes."""
-        try:
-            return _attributes(self) == _attributes(other) if type(self) is type(other) else NotImplemented
-        except ValueError:  # arrays inside a list have no one answer
-            return False
+        if type(self) is not type(other):
+            return NotImplemented
+        ours, theirs = _attributes(self), _attributes(other)
+        return ours.keys() == theirs.keys() and all(_same(value, theirs[name]) for name, value in ours.items())
 
     __hash__ = _Parameters.__hash__
 

@@ -23,7 +23,7 @@ def _replay(
 ) -> tuple[str, str]:
     """The run's row, and a hash of every payoff and state on the way."""
     problem, runs = code.problem(configuration), range(run, run + 1)
-    review = replace(review, transcript=hashlib.sha256(str(fingerprint(problem.game)).encode()))
+    review = replace(review, answered=set(), transcript=hashlib.sha256(str(fingerprint(problem.game)).encode()))
     outcomes = play_batch(
         problem, configuration.engine, configuration.seed, runs, configuration.budget, poll, review, most
     )
@@ -51,10 +51,11 @@ def require_unedited(plan: Plan, store: Store, review: Review) -> None:
                 if configuration.algorithm in noisy:
                     break
                 # An edited run might use up the whole budget, but noise needs some room to show.
-                again = plan.code, configuration, run, review, lambda done: bar.update(0), generations + _SHORT_RUN
-                if (played := _replay(*again))[0] == stored:
+                again = configuration, run, review, lambda done: bar.update(0), generations + _SHORT_RUN
+                if (played := _replay(plan.code, *again))[0] == stored:
                     continue
-                if all(_replay(*again) == played for _ in range(_RETRIES)):
+                # On a fresh game, so that one which remembers earlier runs counts as noisy too.
+                if all(_replay(replace(plan.code, games={}), *again) == played for _ in range(_RETRIES)):
                     raise InputError(
                         f"the folder holds runs of another {configuration.algorithm} or of a different game: run {run} "
                         f"at n = {configuration.n} now ends otherwise. Undo the edit, or choose another folder"

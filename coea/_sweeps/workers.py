@@ -51,11 +51,13 @@ def _play(code: Code, review: Review, batch: Batch, leash: Leash) -> Played:
 
 
 def _pack(code: Code, gaps: list[Batch], review: Review) -> bytes:
-    """The code, with two short runs of each of a reader's algorithms and games."""
+    """The code, with a short run of each configuration that has any of a reader's."""
     with _or_unshareable("your game or algorithm cannot be sent to another process"):
         pickled = cloudpickle.dumps(replace(code, games={}))
-    own = {(each.algorithm, each.n): each for each, _ in reversed(gaps) if code.is_own(each)}
-    return pickle.dumps((pickled, [(c, run, short_run(code, c, run, review)) for c in own.values() for run in (0, 1)]))
+    own = dict.fromkeys(each for each, _ in gaps if code.is_own(each))
+    second = {(each.algorithm, each.n): each for each in own}.values()  # noise needs two runs to show
+    runs = [(each, 0) for each in own] + [(each, 1) for each in second]
+    return pickle.dumps((pickled, [(each, run, short_run(code, each, run, review)) for each, run in runs]))
 
 
 @lru_cache(64)

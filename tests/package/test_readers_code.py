@@ -182,6 +182,8 @@ def test_algorithms_that_differ_are_unequal(value, slots):
     first, second = Mine(20, 0.6, 1), Mine(20, 0.6, 10)
     assert len({first, second, copy.copy(first)}) == 2
     assert first.total() != second.total()
+    first.k, second.k = [first], [second]
+    assert first == first != second
     assert Paper(20, 0.6) == Paper(20.0, 0.6) != coea.CoEA(20, 0.6)
 
 
@@ -245,6 +247,7 @@ def test_none_means_no_and_warns_only_if_it_is_the_only_answer(jobs, tmp_path):
         assert not coea.simulate(COEA, Goals(10, {}), runs=3, budget=100).success.any()
     with pytest.warns(UserWarning, match="only ever gave None"):
         coea.sweep(SPEC | {"budget": 100}, tmp_path / "never", game=lambda n: Goals(n, {}), jobs=jobs)
+    coea.sweep(SPEC | {"budget": 100}, tmp_path / "never", game=lambda n: Goals(n, {}))  # a replay is no evidence
 
 
 def test_the_look_for_a_forgotten_axis_leaves_a_random_landscape_alone(tmp_path, monkeypatch):
@@ -294,6 +297,14 @@ def test_a_changed_setting_holds_with_any_jobs(reader, settings, tmp_path):
     assert unchanged.success.any() and not alone.success.any()
     with pytest.warns(UserWarning, match=f"plays other runs.*{ALONE}"):
         assert_frame_equal(coea.sweep(spec, tmp_path / "shared", game=game, jobs=2), alone)
+
+
+def test_so_does_one_that_only_some_configurations_meet(settings, tmp_path):
+    kind = mine(begin=lambda self: setattr(self, "lam", min(self.lam, 100 + settings.SHIFT)))
+    settings.SHIFT = 900
+    with pytest.warns(UserWarning, match=f"plays other runs.*{ALONE}"):
+        runs = coea.sweep(SPEC | {"algorithm": kind, "lam": [50, 500, 60], "chi": [0.6, 1]}, tmp_path, jobs=2)
+    assert (runs.evaluations == runs.lam * runs.generations).all()
 
 
 @pytest.mark.parametrize("jobs", [None, 2])
@@ -431,7 +442,7 @@ def test_a_noisy_success_resumes_too_though_its_stored_run_was_short(tmp_path):
         coea.sweep(SPEC | {"runs": 1}, tmp_path, game=game)
 
 
-def test_a_game_that_is_drawn_anew_is_one_game_in_a_sweep_and_another_in_the_next(tmp_path):
+def test_a_game_that_is_drawn_anew_is_one_game_in_a_sweep_and_noisy_in_the_next(tmp_path):
     shifts = itertools.count()
 
     def game(n):
@@ -440,5 +451,17 @@ def test_a_game_that_is_drawn_anew_is_one_game_in_a_sweep_and_another_in_the_nex
 
     direct = coea.simulate(COEA, GAME, runs=8, budget=3000, engine="bits")
     assert_frame_equal(coea.sweep(SPEC, tmp_path, game=game)[list(direct)], direct)
-    with pytest.raises(coea.InputError, match="different game"):
+    with pytest.warns(UserWarning, match="noisy"):
         coea.sweep(SPEC, tmp_path, game=game)
+
+
+def test_a_game_that_remembers_earlier_runs_resumes_with_a_warning(tmp_path):
+    def game(n):
+        rng = np.random.default_rng(0)
+        height = functools.cache(lambda string: 3 * rng.random())
+        return coea.Game(n, lambda x, y: ones(x) - ones(y) + height(x.tobytes()), lambda x, y: ones(x) >= 8)
+
+    before = coea.sweep(SPEC | {"runs": 40}, tmp_path, game=game)
+    assert before.generations.idxmax() > 1, "the longest run has a past that its replay lacks"
+    with pytest.warns(UserWarning, match="noisy"):
+        assert_frame_equal(coea.sweep(SPEC | {"runs": 40}, tmp_path, game=game), before)
