@@ -120,7 +120,8 @@ def hitting_times(matrix: Any, target: Any) -> np.ndarray:
     ----------
     matrix
         ``matrix[i, j]`` is the chance to step from state i to state j, and each row sums to 1. It may be an array,
-        nested lists or a SciPy sparse matrix, of at most 12,000 states.
+        nested lists or a SciPy sparse matrix, of at most 12,000 states. A sum may be off by 10^-9, or by 10^-5 in
+        single precision: the chance to stay is what the rest of its row leaves, so the rarest exit counts in full.
     target
         A boolean mask of the states. If pandas labels the rows, the columns or this, all must have one order.
 
