@@ -106,9 +106,16 @@ def test_a_read_only_install_with_no_writable_home(environment, tmp_path):
 def test_the_copied_notebooks_run(environment, tmp_path):
     run(environment / "bin/coea", "lab", "--copy-only", cwd=tmp_path)
     copies = tmp_path / "coea-notebooks/notebooks"
-    assert {path.name for path in copies.iterdir()} == {path.name for path in ROOT.glob("notebooks/*.ipynb")}
-    # `make test` runs them all. What an install can get wrong is the live figures' scripts and the data.
-    names = ["00_start_here", *(name for name, notebook in notebooks().items() if reads_data(notebook))]
+    # `make test` runs them all. An install can lack a file, a library that they import, or the live figures' scripts.
+    for path in [*ROOT.glob("notebooks/*.ipynb"), *ROOT.glob("data/**/[!._]*.*")]:
+        if path.is_file() and "__pycache__" not in path.parts:
+            assert (copies.parent / path.relative_to(ROOT)).read_bytes() == path.read_bytes(), path
+    stored = notebooks()
+    code = [cell.source for notebook in stored.values() for cell in notebook.cells if cell.cell_type == "code"]
+    imports = re.findall(r"^ *(import [\w.]+|from [\w.]+ import [\w, ]+$)", "\n".join(code), re.M)
+    run(environment / "bin/python", "-c", "\n".join(dict.fromkeys(imports)), cwd=copies)
+    names = ["00_start_here", "14c_lower_bounds"]
+    assert reads_data(stored[names[-1]])
     chosen = [copies / f"{name}.ipynb" for name in names]
     report = run(environment / "bin/python", "-m", "pytest", "--nbval", "--nbval-current-env", *chosen, cwd=tmp_path)
     assert " passed" in report
