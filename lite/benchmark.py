@@ -26,7 +26,7 @@ sys.path.insert(0, str(ROOT / "tests/pages"))
 
 from chromium import FLAGS, Watched, find_chromium
 
-RELEASE, LEMMA_7, ROUNDS = "1daa20b", "10_lemma7_crossing_probability", 3
+RELEASE, LEMMA_7, ROUNDS = "1daa20b", "10_lemma7_crossing_probability", 5
 WAIT_TARGET, NOTEBOOK_TARGET = 0.5, 4
 HAS_OUTPUT = f"{PANEL}.content.widgets.some((cell) => cell.model.outputs?.length)"
 

@@ -110,6 +110,7 @@ def lay_out_python(files: list[Path], folder: Path, compiler: str | None, cache:
     folder.mkdir(parents=True)
     for file in [*(file for file in files if file.name in unchanged), *(cache / name for name in names)]:
         shutil.copyfile(file, folder / file.name)
+    shutil.copyfile(HERE / "fetch.js", folder / "fetch.js")
     write_json(folder / "pyodide-lock.json", {"info": PINS["info"], "packages": locked})
     [library] = [name for name in names if name.endswith(".zip")]
     names.remove(library)

@@ -22,8 +22,9 @@ from pathlib import Path
 PYODIDES_MAGIC = b"\xcb\r\r\n"  # CPython 3.12
 CAN_COMPILE = MAGIC_NUMBER == PYODIDES_MAGIC and sys.implementation.name == "cpython"
 STANDARD_LIBRARY = "python_stdlib.zip"
-# What only a C compiler reads, and the editor's hints for Django and for Python 2.
-UNUSED = re.compile(r".*\.(a|c|h|pxd|pyx)$|jedi/third_party/(django-stubs|typeshed/stdlib/2)/")
+# What only a C compiler reads; the editor's hints for Django and for Python 2; and the metrics of PostScript's fonts,
+# which take most of the time that Matplotlib spends on its font cache. Those for PDF stay.
+UNUSED = re.compile(r".*\.(a|c|h|pxd|pyx)$|jedi/third_party/(django-stubs|typeshed/stdlib/2)/|matplotlib/.*/fonts/afm/")
 SELDOM_IMPORTED = re.compile(r"(fontTools|mpmath)/|pygments/lexers/(?!__init__|_mapping|python)")
 
 
