@@ -130,7 +130,7 @@ def test_the_source_archive_gives_the_books_wheel(wheel, tmp_path):
     run(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT)
     built, ours = contents(tmp_path / wheel.name), contents(wheel)
     assert built.items() <= ours.items()
-    assert {Path(name).name for name in ours.keys() - built.keys()} <= {"figure.png", "summary.csv", ".lock", ".writer"}
+    assert {Path(name).name for name in ours.keys() - built.keys()} <= {"figure.png", "summary.csv", ".lock", ".lease"}
 
 
 @needs_git
