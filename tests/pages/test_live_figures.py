@@ -105,6 +105,11 @@ def test_the_race_pauses_at_a_costly_miss_and_steps_back(show):
 
 @pytest.mark.parametrize("name", live.__all__)
 def test_a_figure_fits_a_phone_and_fills_a_projector(show, name):
+    def height_of_a_label():
+        # A new width is drawn a frame later, which replaces the labels.
+        page.wait_for_function("figure => figure.drawnWidth === figure.panelWidth()", arg=figure)
+        return figure.query_selector("text").bounding_box()["height"]
+
     figure = show(name)
     page = figure.owner_frame().page
     page.set_viewport_size({"width": 390, "height": 800})
@@ -112,11 +117,10 @@ def test_a_figure_fits_a_phone_and_fills_a_projector(show, name):
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
     page.set_viewport_size({"width": 1280, "height": 720})
     figure.query_selector("#enlarge").click()
-    page.wait_for_function("figure => figure.drawnWidth === figure.panelWidth()", arg=figure)
-    assert figure.query_selector("text").bounding_box()["height"] > 18
+    assert height_of_a_label() > 18
     assert figure.query_selector("dialog").evaluate("box => box.scrollHeight <= box.clientHeight")
     page.keyboard.press("Escape")
-    assert figure.query_selector("text").bounding_box()["height"] < 18
+    assert height_of_a_label() < 18
 
 
 def test_the_seeds_slider_is_no_longer_than_lambdas(show):
